@@ -45,12 +45,19 @@ def read_material(keys: MaterialTable, quantity: str, place: Place) -> tuple[Rea
             f"{show(data.columns[1].heading)} has an absolute unit, but numbers like relative ones; "
             "if they are relative to vacuum, remove the unit."
         )
-    if data.columns[1].quantity == q.INDEX:
-        values = (real - 1j * _extinction(f, real, third, data.columns[2], place)) ** 2
-    else:
-        values = real + 1j * _imaginary(f, real, third, data.columns[2], keys.loss, place)
-    for column, numbers in zip(extra, rows.T[3:], strict=True):
-        other = _imaginary(f, real, numbers, column, None, place)
+    with np.errstate(over="ignore", invalid="ignore"):
+        if data.columns[1].quantity == q.INDEX:
+            values = (real - 1j * _extinction(f, real, third, data.columns[2], place)) ** 2
+        else:
+            values = real + 1j * _imaginary(f, real, third, data.columns[2], keys.loss, place)
+        rivals = [
+            _imaginary(f, real, row, each, None, place) for each, row in zip(extra, rows.T[3:], strict=True)
+        ]
+    if not (is_finite := np.isfinite([values, *rivals]).all(axis=0)).all():
+        raise place.error(
+            f"the row at {f[is_finite.argmin()]:.3g} Hz gives no finite value; check or remove it."
+        )
+    for column, other in zip(extra, rivals, strict=True):
         _check_agreement(values.imag, other, data.columns[2], column, place)
     if keys.loss and data.columns[2].heading:
         _check_key(keys.loss, data.columns[2], place)
