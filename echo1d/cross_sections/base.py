@@ -1,10 +1,13 @@
 """What the rest of echo1d may ask of a chamber's shape."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from math import sqrt
 from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
 
 from echo1d.cross_sections.spectrum import Spectrum
 from echo1d.harmonics import harmonic_solver
@@ -38,6 +41,7 @@ class CrossSection(ABC):
 
     axes = ("n", "t", "z")  # the names of a material's axes: normal to the wall, along it, along the beam
     estimates_rounding = False  # whether the error that `evaluate` gives already covers rounding
+    eases_wakes = False  # whether `for_wakes` changes anything
     why_no_resonances = "this shape has no separate modes."  # is shown unless the shape is `Modal`
 
     def __init__(self, chamber: Chamber, beam: Beam, settings: SolverSettings, workers: Workers) -> None:
@@ -48,7 +52,7 @@ class CrossSection(ABC):
 
     @abstractmethod
     def evaluate(self, k: ComplexArray, modes: Modes, terms: Terms) -> Spectrum:
-        """Solve one block of k on the calling thread, for one metre of length.
+        """Solve one block of k, for one metre of length.
 
         The result holds at least the `terms` asked for, except those that are zero.
         """
@@ -114,6 +118,17 @@ class CrossSection(ABC):
         """The terms in groups that cost less when each group is solved by itself."""
         return [terms]
 
+    def for_wakes(self, envelope: Callable[[RealArray], RealArray], farthest: float) -> "CrossSection":
+        """The shape for wakes up to s = `farthest`, of a source whose spectrum is below `envelope`(k_z).
+
+        A costly shape may solve a sample less well where it counts for less, and reports that error.
+        """
+        return self
+
+    def own_block(self) -> int:
+        """The most k that `evaluate` takes if it shares its own work among the threads, or else 0."""
+        return 0
+
     def solves_per_call(self) -> float:
         """About how many harmonics one call to the solver holds for each k. It sets the size of a block."""
         return self.solves_per_sample()
@@ -133,6 +148,24 @@ class CrossSection(ABC):
     def mesh_cells(self, spectrum: Spectrum) -> float:
         """The cells of all meshes that the costliest k of this spectrum took."""
         return sum(spectrum.cells.values())
+
+    def cells_at(self, k: complex, solve: Callable[[], Spectrum]) -> float:
+        """The cost of one k in mesh cells. `solve` gives its spectrum."""
+        return self.mesh_cells(solve())
+
+    @cached_property
+    def is_known_to_ring(self) -> bool:
+        """If so, a wake spends no costly samples on finding out."""
+        return False
+
+    def affordable_k(self, highest: float) -> float:
+        """Where a default grid that would reach to `highest` should end."""
+        # Higher up, grooves are costly and have only a forest of poles.
+        return min(highest, self.echoes.exact_to / 2 * self.beam.beta) if self.echoes else highest
+
+    def is_worth_tabulating(self, k: RealArray) -> NDArray[np.bool_]:
+        """False where the wall is known to ring, and samples that would show it are costly."""
+        return np.ones(len(k), bool)
 
     def layer_work(self, modes: Modes, points: int, cells: Cells) -> Iterator[LayerWork]:
         """How each layer is solved for each mode. Raises InputError if the deck's method cannot solve one."""

@@ -1,6 +1,8 @@
 """A chamber's impedance at any number of k, solved block by block on threads."""
 
 import threading
+from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
 from math import pi
@@ -47,6 +49,12 @@ class Impedance:
         self.section = cross_section(chamber, beam, self.solver, self.workers)
         self.terms = self.section.terms
 
+    def for_wakes(self, envelope: Callable[[RealArray], RealArray], farthest: float) -> "Impedance":
+        """See `CrossSection.for_wakes`."""
+        eased = copy(self)
+        eased.section = self.section.for_wakes(envelope, farthest)
+        return eased
+
     def modes_for(self, k: RealArray) -> tuple[int, ...]:
         """The orders or harmonics that belong in a result over these k."""
         return self.section.modes_for(k)
@@ -89,10 +97,13 @@ class Impedance:
                 for (mode, layer), cells in part.cells.items():
                     whole.count_cells(mode, layer, cells)
 
-        self.workers.each(solve, range(0, len(k), size), stage)
+        workers = Workers(1, self.workers.monitor) if self.section.own_block() else self.workers
+        workers.each(solve, range(0, len(k), size), stage)
         return whole
 
     def _block_size(self, count: int, modes: Modes, terms: Terms) -> int:
+        if own := self.section.own_block():
+            return own
         is_meshed = self.section.is_meshed((1,), self.terms)
         solves = self.section.solves_per_call()
         if modes and not terms:  # Modes that are asked for alone need none of the others.

@@ -13,12 +13,12 @@ from echo1d.model.result import Dataset, Figure, Findings
 from echo1d.study.echoes import echo_findings
 from echo1d.study.grids.distances import bunch_grid, point_grid, requested_distances, typical_wavenumber
 from echo1d.wakes.bunch.density import bandwidth, line_density, single, thinned
-from echo1d.wakes.columns import Columns, term_columns, wake_units
+from echo1d.wakes.columns import Columns, wake_units
 from echo1d.wakes.figures import quoted_figures
 from echo1d.wakes.modes import mode_potentials
 from echo1d.wakes.potential import farthest_distance, wake_potential
-from echo1d.wakes.terms import Wakes, functions, potentials, with_one_blas_thread
-from echo1d.wakes.transform.ray import Survey, survey
+from echo1d.wakes.terms import Wakes, functions, potentials, surveyed, with_one_blas_thread
+from echo1d.wakes.transform.ray import Survey
 from echo1d.wakes.transform.stages import Wake
 from echo1d.wakes.warnings import accuracy_warnings, validity_warnings
 
@@ -32,8 +32,7 @@ def wake_findings(deck: Deck, impedance: Impedance, monitor: Monitor) -> Finding
     bunch, warnings = _workable(deck.beam.bunch)
     monitor.progress("wake", 0, 3)
     s = requested_distances(deck.wake.s) if deck.wake and deck.wake.s else None
-    columns = term_columns(impedance)
-    ray = survey(columns.integrand, farthest_distance(np.zeros(1) if s is None else s, bunch))
+    columns, ray = surveyed(impedance, np.zeros(1) if s is None else s, bunch)
 
     if bunch is None:
         s = point_grid(impedance.section, typical_wavenumber(ray, None)) if s is None else s
@@ -67,8 +66,7 @@ def bunch_figures(deck: Deck, impedance: Impedance, peaks: bool = True) -> Findi
     bunch, warnings = _workable(deck.beam.bunch)
     if bunch is None:
         return Findings()
-    columns = term_columns(impedance)
-    ray = survey(columns.integrand, farthest_distance(np.zeros(1), bunch))
+    columns, ray = surveyed(impedance, np.zeros(1), bunch)
     potential, _, figures = _figures(deck, bunch, columns, ray, peaks)
     error = columns.relative_error(potential.error, potential.peak)
     return Findings(

@@ -65,7 +65,7 @@ def wake_units(term: str) -> str:
 def term_columns(impedance: Impedance) -> Columns:
     """The first column is the longitudinal term, unless the deck's list of harmonics excludes that."""
     section, aperture = impedance.section, impedance.section.aperture
-    probe = impedance(RAY * np.logspace(-4, 1, 11) / aperture).terms
+    probe = impedance.for_wakes(np.zeros_like, 0.0)(RAY * np.logspace(-4, 1, 11) / aperture).terms
     names: list[str] = []
     place: dict[str, int | None] = {}
     for term in impedance.terms:
@@ -129,7 +129,10 @@ def _tabulated(integrand: Integrand, section: CrossSection) -> Integrand:
     """The same, but from a table where it is smooth, if each sample takes many meshes."""
     if integrand.cells is None or integrand.echoes or section.solves_per_sample() < _MANY_MESHES:
         return integrand
-    table, cells = SmoothTable(integrand.sample, len(integrand.transverse)), integrand.cells
+    beta, cells = section.beam.beta, integrand.cells
+    table = SmoothTable(
+        integrand.sample, len(integrand.transverse), lambda q: section.is_worth_tabulating(beta * q)
+    )
     return replace(integrand, evaluate=table, cells=lambda q: 1.0 if table.covers(abs(q)) else cells(q))
 
 
@@ -153,7 +156,7 @@ def _integrand(
 
     @cache
     def cells(q: complex) -> float:
-        return section.mesh_cells(solve(np.array([beta * q]))[1])
+        return section.cells_at(beta * q, lambda: solve(np.array([beta * q]))[1])
 
     affordable = _AFFORDABLE // section.solves_per_sample() // (_MESH_COST if is_meshed else 1)
     budget = min(max(affordable, _FEWEST), _MEMORY // max(len(transverse), 2))
@@ -165,4 +168,5 @@ def _integrand(
         cells=cells if is_meshed else None,
         budget=section.echoes.budget if section.echoes else budget,
         echoes=section.echoes,
+        rings=section.is_known_to_ring,
     )

@@ -42,6 +42,7 @@ def economical(
     each = columns.impedance.section.solves_per_sample()
     if (
         integrand.echoes
+        or columns.impedance.section.eases_wakes
         or _SAMPLES_PER_RADIAN * top * farthest < 1
         or (each < _MANY and not integrand.is_meshed)
     ):

@@ -23,6 +23,7 @@ from echo1d.wakes.warnings import FUNCTION_AIM, accuracy_warnings
 # It takes hundreds of resonances to sharpen the cusps of a longitudinal wake; between them it is far better.
 # The cusps may be this much rounder than the aim without a warning, and on a mesh no more is tried.
 _CUSP_SLACK = 5
+_TRAIL = 30  # apertures, about as far as a default grid reaches behind the bunch
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,16 @@ class Wakes:
 with_one_blas_thread = threadpool_limits.wrap(limits=1, user_api="blas")
 
 
+def surveyed(
+    impedance: Impedance, s: RealArray, bunch: Bunch | None, top: float | None = None
+) -> tuple[Columns, Survey]:
+    """The terms and their survey, for the wake functions and this bunch's potentials as far as s."""
+    farthest = farthest_distance(s, bunch)
+    envelope = envelope_of(bunch) if bunch else np.zeros_like
+    columns = term_columns(impedance.for_wakes(envelope, max(farthest, _TRAIL * impedance.section.aperture)))
+    return columns, survey(columns.integrand, farthest, top)
+
+
 @with_one_blas_thread
 def compute_wakes(
     deck: Deck, s: RealArray, bunch: Bunch | None = None, monitor: Monitor | None = None
@@ -43,8 +54,7 @@ def compute_wakes(
     """The potentials of `bunch` at `s`, or else the wake functions, with the value from behind at s = 0."""
     s = np.asarray(s, dtype=float)
     impedance = Impedance(deck.chamber, deck.beam, deck.solver, Workers(monitor=monitor or Monitor()))
-    columns = term_columns(impedance)
-    ray = survey(columns.integrand, farthest_distance(s, bunch), highest_wavenumber(bunch))
+    columns, ray = surveyed(impedance, s, bunch, highest_wavenumber(bunch))
     if bunch is None:
         return functions(deck, columns, ray, s)
     return potentials(deck, columns, ray, bunch, s)

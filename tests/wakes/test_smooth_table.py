@@ -15,7 +15,7 @@ def tabulated(function):
         calls.append(len(q))
         return Samples(function(q)[:, None], np.zeros((len(q), 1)))
 
-    values, noise = SmoothTable(evaluate, 1)(Q)
+    values, noise = SmoothTable(evaluate, 1, lambda q: q > 0)(Q)
     return values[:, 0], noise[:, 0], sum(calls)
 
 

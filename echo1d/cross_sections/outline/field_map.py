@@ -4,7 +4,7 @@ In the layers it is interpolated between the faces of the slabs. In the vacuum e
 wall's field obeys ∇²f = ν²f, and is continued inwards from its values on the wall's face.
 """
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import inf, log10, tau
 
 import numpy as np
@@ -74,25 +74,26 @@ class OutlineMap(FieldMap):
         points = problem.points(np.arange(len(k)), k)[problem.is_alive(k)]
         keys = zip((levels[points.index] + self._more_levels).tolist(), self._plans(points), strict=True)
         for (level, plan), places in grouped(keys):
-            for some, vacuums in problem.blocks(level, points[places], driven_parities(problem)):
-                on_face, in_layers = self._extrapolated(level, vacuums, some, plan)
-                for column, index in enumerate(some.index):
-                    fields[index][:, self._in_layers] = in_layers[..., column]
-                    if len(self._in_vacuum):
-                        fields[index][:, self._in_vacuum] = self._vacuum(
-                            level, k[index], on_face[..., column]
-                        )
+            some = points[places]
+            on_face, in_layers = self._extrapolated(level, some, plan)
+            for column, index in enumerate(some.index):
+                fields[index][:, self._in_layers] = in_layers[..., column]
+                if len(self._in_vacuum):
+                    fields[index][:, self._in_vacuum] = self._vacuum(level, k[index], on_face[..., column])
         fields *= Z0 / problem.unit
         return fields.reshape(len(k), -1)
 
-    def _extrapolated(
-        self, level: int, vacuums: Vacuums, points: Points, plan: Plan | None
-    ) -> list[ComplexArray]:
+    def _extrapolated(self, level: int, points: Points, plan: Plan | None) -> list[ComplexArray]:
         """What `_solve` gives in the limit of thin slabs."""
+
+        def solve(cuts: Cuts | None) -> list[ComplexArray]:
+            work, parities = partial(self._solve, level, cuts=cuts), driven_parities(self._problem)
+            blocks = self._problem.in_blocks(work, level, points, parities, cuts, is_traced=True)
+            return [np.concatenate(each, axis=-1) for each in zip(*blocks, strict=True)]
+
         if plan is None:
-            return list(self._solve(level, vacuums, points, None))
-        cuts = ((self._planner, plan, times * self._fineness) for times in (1, 2))
-        coarse, fine = (self._solve(level, vacuums, points, each) for each in cuts)
+            return solve(None)
+        coarse, fine = (solve((self._planner, plan, times * self._fineness)) for times in (1, 2))
         return [new + (new - old) / 3 for old, new in zip(coarse, fine, strict=True)]
 
     def _plans(self, points: Points) -> list[Plan | None]:
@@ -122,14 +123,12 @@ class OutlineMap(FieldMap):
         in_layers = np.zeros((6, len(self._layers), len(points)), complex)
         for part in interiors(self._problem, level, vacuums, points, cuts):
             signs, k = self._signs(part)[..., None], part.points.k
-            on_face[..., part.here] += (
-                signs[..., None] * self._cartesian(part.on_face(nodes), nodes.normal, k)[:, None]
-            )
+            on_face += signs[..., None] * self._cartesian(part.on_face(nodes), nodes.normal, k)[:, None]
             if cuts and len(self._layers):
                 found = self._cartesian(
                     self._within(part, cuts[2]), self._nodes.normal, k, *self._normal_response(k)
                 )
-                in_layers[..., part.here] += signs[:, self._images] * found
+                in_layers += signs[:, self._images] * found
         return on_face, in_layers
 
     def _signs(self, part: Interior) -> RealArray:

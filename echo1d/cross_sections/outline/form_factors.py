@@ -9,6 +9,7 @@ from echo1d.cross_sections.outline.curve import curve_of
 from echo1d.cross_sections.outline.problem import Problem
 from echo1d.cross_sections.outline.refinement import Solution
 from echo1d.cross_sections.outline.terms import Derivatives
+from echo1d.kernels.runtime.workers import Workers
 from echo1d.model.beam import Beam
 from echo1d.model.chamber import Chamber, Layer, Oval, Polygon, Wall
 from echo1d.model.material import Material, Response
@@ -29,7 +30,7 @@ def form_factors(outline: Oval | Polygon, radius: float) -> dict[str, float]:
     wall = Wall(radius, (Layer(inf, Material(axis, axis, axis)),))
     bare = Polygon(outline.points) if isinstance(outline, Polygon) else outline
     digits = _DIGITS[curve_of(bare, radius).is_convex]
-    problem = Problem(Chamber("polygon", wall, outline=bare), Beam(), 10.0**-digits)
+    problem = Problem(Chamber("polygon", wall, outline=bare), Beam(), 10.0**-digits, Workers(1))
     values = Solution(Derivatives(problem, ON_AXIS[:5]), np.ones(1, complex)).values[0, 1]
     factors = values.imag * pi / _DEPTH * [2, 1, 1, 1, 1]
     return {name: round(float(factor), digits) + 0 for name, factor in zip(ON_AXIS, factors, strict=False)}

@@ -8,7 +8,7 @@ from echo1d.cross_sections.outline.nodes import nodes_below
 from echo1d.cross_sections.outline.plane_stack import stretches_of
 from echo1d.cross_sections.outline.problem import Cuts, Points, Problem, Vacuums
 from echo1d.cross_sections.outline.refinement import Quantity, Solution, grouped
-from echo1d.cross_sections.outline.steps import Plan
+from echo1d.cross_sections.outline.steps import has_slabs
 from echo1d.cross_sections.outline.terms import Derivatives
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.constants import Z0
@@ -22,6 +22,8 @@ _DENSITY_LEVELS = 2  # more than the impedance needs, as a value at one place co
 
 class Resistances(Quantity):
     """Each layer's part of Re Z∥/Z₀, the strips' after the wall's, and lastly all layers' Z∥/Z₀."""
+
+    is_traced = True
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.parities = problem, driven_parities(problem)
@@ -45,13 +47,9 @@ class Resistances(Quantity):
             doubt += (weights * np.abs(part.family.e_z @ part.amplitudes).T ** 2).sum(axis=1)
         return values, doubt / np.abs(points.k * values[:, -1] + 1e-300) * self.problem.importance(points.k)
 
-    def marched(
-        self, level: int, vacuums: Vacuums, points: Points, plan: Plan, fineness: int
-    ) -> ComplexArray:
-        values = np.zeros((len(points), *self.shape), complex)
-        for part in interiors(self.problem, level, vacuums, points, (self.problem.planner, plan, fineness)):
-            values[part.here] += self._shares(part, vacuums)
-        return values
+    def marched(self, level: int, vacuums: Vacuums, points: Points, cuts: Cuts) -> ComplexArray:
+        parts = interiors(self.problem, level, vacuums, points, cuts)
+        return np.sum([self._shares(part, vacuums) for part in parts], axis=0)
 
     def relative(self, k: ComplexArray, error: np.ndarray, values: ComplexArray) -> RealArray:
         sizes = np.abs(values)
@@ -61,7 +59,7 @@ class Resistances(Quantity):
     def _shares(self, part: Interior, vacuums: Vacuums) -> ComplexArray:
         entering = zip(part.entering(), self._firsts, strict=True)
         absorbed = np.concatenate([-np.diff(power[firsts], axis=0, append=0) for power, firsts in entering])
-        whole = (vacuums[part.family.parity].at_beam[part.here, 0, 0] * part.amplitudes.T).sum(axis=1)
+        whole = (vacuums[part.family.parity].at_beam[:, 0, 0] * part.amplitudes.T).sum(axis=1)
         return np.c_[absorbed.T * self._takers / part.points.k.real[:, None], whole]
 
 
@@ -87,24 +85,27 @@ class OutlineAbsorber(Absorber):
         solution = Solution(Derivatives(problem, ("longitudinal",)), scaled)
         density, (alive,) = np.zeros((len(self.positions), len(k))), np.nonzero(solution.level)
         points = problem.points(alive, scaled[alive])
-        plans: list[Plan | None] = [None] * len(alive)
-        if problem.can_march:
-            plans = problem.planner.plans(points.k, problem.xi, problem.unit, points.surfaces[0].coarseness)
+        plans = problem.plans(points, problem.tolerance) if problem.can_march else [None] * len(alive)
         for (level, plan), places in grouped(zip(solution.level[alive].tolist(), plans, strict=True)):
             level += _DENSITY_LEVELS * problem.can_march  # A local surface has the larger error in its model.
-            for some, vacuums in problem.blocks(level, points[places], self._resistances.parities):
-                if plan is None:
-                    density[:, some.index] = self._density(level, vacuums, some, None)
-                else:
-                    cuts = ((problem.planner, plan, fineness) for fineness in (2, 4))
-                    coarse, fine = (self._density(level, vacuums, some, each) for each in cuts)
-                    density[:, some.index] = fine + (fine - coarse) / 3
+            some = points[places]
+            if plan is None or not has_slabs(plan):
+                cuts = None if plan is None else (problem.planner, plan, 1)
+                density[:, some.index] = self._density(level, some, cuts)
+            else:
+                coarse, fine = (self._density(level, some, (problem.planner, plan, each)) for each in (2, 4))
+                density[:, some.index] = fine + (fine - coarse) / 3
         return density[None] * (Z0 / problem.unit**2)
 
-    def _density(self, level: int, vacuums: Vacuums, points: Points, cuts: Cuts | None) -> RealArray:
-        fields = np.zeros((6, len(self.positions), len(points)), complex)
-        for part in interiors(self._problem, level, vacuums, points, cuts):
-            signs = self._problem.curve.signs(part.family.parity)[self._images]
-            fields[..., part.here] += signs[:, None] * part.on_face(self._nodes)
-        e_z, h_t, _, h_z, e_t, _ = fields
-        return (e_z * h_t.conj() + e_t * h_z.conj()).imag / points.k.real
+    def _density(self, level: int, points: Points, cuts: Cuts | None) -> RealArray:
+        problem = self._problem
+
+        def solve(vacuums: Vacuums, block: Points) -> RealArray:
+            parts = [
+                problem.curve.signs(part.family.parity)[self._images, None] * part.on_face(self._nodes)
+                for part in interiors(problem, level, vacuums, block, cuts)
+            ]
+            e_z, h_t, _, h_z, e_t, _ = np.sum(parts, axis=0)
+            return (e_z * h_t.conj() + e_t * h_z.conj()).imag / block.k.real
+
+        return np.hstack(problem.in_blocks(solve, level, points, self._resistances.parities, cuts, True))

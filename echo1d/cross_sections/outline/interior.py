@@ -7,13 +7,15 @@ Fields are in the units of level.py: times −Z₀ over the unit of length, they
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from echo1d.cross_sections.outline.curve import Parity
-from echo1d.cross_sections.outline.level import Family, survives
+from echo1d.cross_sections.outline.level import Family, Matched, survives
+from echo1d.cross_sections.outline.march import March
 from echo1d.cross_sections.outline.nodes import Nodes
-from echo1d.cross_sections.outline.problem import Cuts, Marched, Points, Problem, Vacuums
+from echo1d.cross_sections.outline.problem import Cuts, Points, Problem, Vacuums
 from echo1d.model.arrays import ComplexArray, RealArray
 
 PARTS = ("e_z", "ik·h_t", "D·h_z", "h_z", "ik·e_t", "D·e_z")
@@ -27,24 +29,29 @@ def driven_parities(problem: Problem) -> list[Parity]:
 def interiors(
     problem: Problem, level: int, vacuums: Vacuums, points: Points, cuts: Cuts | None
 ) -> Iterator["Interior"]:
-    """Solve each parity, block by block. Without `cuts` the wall is a local surface."""
+    """Solve each parity. Without `cuts` the wall is a local surface."""
+    if cuts:
+        for family, march in problem.marches(level, list(vacuums), points.k, cuts, is_traced=True):
+            vacuum = vacuums[family.parity]
+            matched = family.solve_marched(vacuum, march.fields, vacuum.at_beam[:, 0, :1])
+            yield Interior(family, points, matched.amplitudes[:, 0].T, Marched(march, matched))
+        return
     for parity, vacuum in vacuums.items():
         family = problem.level(level).family(parity)
-        if cuts is None:
-            amplitudes = family.solve_local(vacuum, points.surfaces, vacuum.at_beam[:, 0, :1], False)
-            yield Interior(family, slice(None), points, amplitudes[:, 0].T, None)
-            continue
-        for part in problem.marches(family, vacuum, points, cuts, is_traced=True):
-            block = points[np.arange(len(points))[part.here]]
-            yield Interior(family, part.here, block, part.amplitudes[..., 0].T, part)
+        amplitudes = family.solve_local(vacuum, points.surfaces, vacuum.at_beam[:, 0, :1], False)
+        yield Interior(family, points, amplitudes[:, 0].T, None)
+
+
+class Marched(NamedTuple):
+    march: March
+    matched: Matched
 
 
 @dataclass(frozen=True)
 class Interior:
-    """The field of one parity at some of the k."""
+    """The field of one parity at a block of k."""
 
     family: Family
-    here: slice  # of the k that were asked for
     points: Points
     amplitudes: ComplexArray  # [pair, k]
     marched: Marched | None
@@ -53,30 +60,27 @@ class Interior:
     def faces(self) -> ComplexArray:
         """The fields of `March.faces`. The first is on the vacuum's side of any roughness."""
         assert self.marched
-        mix = self.marched.mix[..., 0]
+        mix = self.marched.matched.mix[..., 0]
         faces = self.marched.march.faces(mix)
         return np.concatenate([np.einsum("kfnc,kc->fnk", self.marched.march.fields, mix)[None], faces])
 
     def on_face(self, nodes: Nodes) -> ComplexArray:
         """The `PARTS` on the vacuum's side of the wall's face, as [part, node, k]."""
         family, c, surfaces = self.family, self.amplitudes, self.points.surfaces
+        if self.marched:
+            assert family.level.elements
+            basis = family.level.elements.basis(nodes, family.parity)
+            kinds = family.curves.coefficients(np.zeros(1), self.faces[:1])[:, 0].swapaxes(1, 2)
+            return np.concatenate([basis.values @ kinds[0], basis.slopes @ kinds[1]])
         values = family.basis.at(nodes.z)[:, family.pairs]
         along = (1j * nodes.normal[:, None] * family.basis.at(nodes.z, 1))[:, family.pairs]
         (e_z, of_e_z), (h_z, of_h_z) = (
             (values.real @ c, along.real @ c),
             ((-family.signs * values.imag) @ c, (-family.signs * along.imag) @ c),
         )
-        if self.marched is None:
-            walls = np.array([piece.wall for piece in family.level.curve.pieces])[nodes.piece]
-            h_t = np.array([surface.y for surface in surfaces])[walls] * e_z
-            e_t = np.array([surface.z for surface in surfaces])[walls] * h_z
-        else:
-            assert family.level.elements
-            basis = family.level.elements.basis(nodes, family.parity)
-            of_values, of_slopes = family.curves.coefficients(np.zeros(1), self.faces[:1])[:, 0]
-            missed = (values.real - basis.values @ family.projections.fit) @ c
-            h_t = basis.values @ of_values[:, 1] + surfaces[0].finite_y * missed
-            e_t = basis.slopes @ of_slopes[:, 1]
+        walls = np.array([piece.wall for piece in family.level.curve.pieces])[nodes.piece]
+        h_t = np.array([surface.y for surface in surfaces])[walls] * e_z
+        e_t = np.array([surface.z for surface in surfaces])[walls] * h_z
         return np.array([e_z, h_t, of_h_z, h_z, e_t, of_e_z])
 
     def entering(self) -> list[RealArray]:
@@ -89,7 +93,9 @@ class Interior:
         stretches = self.marched.march.slabs.stretch[::-1]
         firsts = np.flatnonzero(np.diff(stretches, prepend=-1))
         e, h = np.split(self.faces[firsts + (firsts > 0)], 2, axis=1)
-        missed = (c.conj() * (family.projections.missed @ c)).real.sum(axis=0)
         # What the wall's functions miss goes through the plane stack.
-        flux = surfaces[0].flux[0] * np.abs(surfaces[0].finite_y / surfaces[0].y) ** 2
-        return [(e * h.conj()).imag.sum(axis=(1, 2)) + flux * missed]
+        _, _, h_t, missed = self.marched.matched
+        missed = (h_t.conj() * missed).real.sum(axis=(1, 2)) * np.abs(
+            family.aperture.softness(surfaces[0].y) / surfaces[0].y
+        )
+        return [(e * h.conj()).imag.sum(axis=(1, 2)) + surfaces[0].flux[0] * missed]

@@ -1,29 +1,37 @@
 """The chamber at one level of refinement along the wall: the vacuum's equations, closed by the wall's.
 
-The unknowns c are the amplitudes of the pairs (e_z, h_z) = (u, ∓v) on the wall. With U the value of e_z at a
-point of the beam, M·c = U(source) and Z∥ = Z₀·U(witness)·c. All matrices here are k·M.
+On a local surface the unknowns c are the amplitudes of the pairs (e_z, h_z) = (u, ∓v) on the wall. With U the
+value of e_z at a point of the beam, M·c = U(source) and Z∥ = Z₀·U(witness)·c. All matrices here are k·M. A
+marched wall is solved in its own functions, and gives the same amplitudes.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
-from math import tau
+from functools import cache, cached_property, partial
+from math import pi, tau
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from echo1d.cross_sections.outline.analytic import DERIVATIVES, AnalyticBasis
+from echo1d.cross_sections.outline.aperture import Aperture
 from echo1d.cross_sections.outline.curve import Curve, Parity
 from echo1d.cross_sections.outline.elements import Elements, WallBasis
 from echo1d.cross_sections.outline.modes import ParallelCurves
 from echo1d.cross_sections.outline.nodes import nodes_along
 from echo1d.cross_sections.outline.plane_stack import Surface
 from echo1d.cross_sections.outline.poles import place_poles
+from echo1d.cross_sections.outline.shell import solve_scaled
 from echo1d.cross_sections.outline.slow_beam import SlowVacuum
+from echo1d.kernels.runtime.workers import Workers
 from echo1d.model.arrays import ComplexArray, RealArray
+from echo1d.model.plane import clearance
+from echo1d.numerics.stieltjes_table import StieltjesTable
 
-_ENTRIES = 1_000_000  # in the matrices of one block of k
 _CORNER_WEIGHT = 1e-3  # the length that a radian of a corner counts as, when e_z is fitted on the wall
+_BESSEL_ZERO = 2.404825
+_TABLE_SHARE = 3e-3  # of the tolerance, for the table of a slow beam's vacuum
 
 
 @dataclass(frozen=True)
@@ -31,71 +39,108 @@ class Vacuum:
     """The vacuum's side of the equations for one parity. The first axis runs over k."""
 
     k: ComplexArray
-    matrix: ComplexArray
     at_beam: ComplexArray  # the `DERIVATIVES` of U, as [k, source or witness, derivative, pair]
     images: ComplexArray  # Z∥/Z₀ of a perfectly conducting wall, as [k, at the source, at the witness]
-
-    def __getitem__(self, which: NDArray[np.intp] | slice) -> "Vacuum":
-        return Vacuum(self.k[which], self.matrix[which], self.at_beam[which], self.images[which])
-
-    def impedance(self, amplitudes: ComplexArray) -> ComplexArray:
-        """What the wall adds to `images`, from the source's amplitudes [k, pair, derivative]."""
-        return (self.at_beam[:, 1] @ amplitudes).mT
+    part: Callable[[str], ComplexArray] | None  # gives a slow beam's matrices by their names
 
 
-class Projections(NamedTuple):
-    """The vacuum's pairs, seen from the wall's functions."""
+class Matched(NamedTuple):
+    """The solution with a marched wall, for some sources."""
 
-    fit: np.ndarray  # the coefficients [function, pair] that come closest to e_z
-    moments: RealArray  # the integrals of h_z against the slopes
-    missed: RealArray  # ∮ e_z² dl of what the fit misses, as [pair, pair]
-    over_overlaps: np.ndarray  # the inverse of the functions' overlaps
+    # The mix [k, column, source] gives k times the fields of medium.py, which is (e_z, ik·e_t, ik·h_t, h_z).
+    mix: ComplexArray
+    amplitudes: ComplexArray  # [k, source, pair]
+    h_t: ComplexArray  # This and the next are the two arrays of `Aperture.missed`.
+    missed: ComplexArray
 
 
 class Level:
     """`beam` holds the positions of the source and the witness. Levels are numbered from 0."""
 
     def __init__(
-        self, curve: Curve, beam: ComplexArray, xi: float, number: int, can_march: bool, tolerance: float
+        self,
+        curve: Curve,
+        beam: ComplexArray,
+        xi: float,
+        number: int,
+        can_march: bool,
+        tolerance: float,
+        workers: Workers,
     ) -> None:
-        self.curve, self.beam, self.xi, self._tolerance = curve, beam, xi, tolerance
+        self.curve, self.beam, self.xi, self.number = curve, beam, xi, number
+        self._tolerance, self._workers = tolerance, workers
         self.poles = place_poles(curve, beam, number)
         self.elements = Elements(curve, beam, number) if can_march else None
         degrees = self.elements.piece_degrees() if self.elements else None
         self.nodes = nodes_along(curve, np.append(self.poles.z, beam), degrees)
-        self.block = max(_ENTRIES // (len(self.poles.z) * (4 if xi else 2)) ** 2, 1)  # values of k at a time
         self.family = cache(lambda parity: Family(self, parity))
 
     @cached_property
     def slow(self) -> SlowVacuum:
         bases = {parity: self.family(parity).basis for parity in self.curve.parities}
-        return SlowVacuum(self.curve, self.nodes, self.poles.z, self.beam, bases, self._tolerance)
+        return SlowVacuum(self.curve, self.nodes, self.poles.z, self.beam, bases)
+
+    def prepare(self, k: ComplexArray, parities: list[Parity]) -> None:
+        """Do on all threads what the blocks of these k would otherwise each do for themselves."""
+        self._workers.each(self.family, self.curve.parities if self.xi else parities)
+        if self.xi:
+            self._table.prepare(k * np.sqrt(self.xi))
 
     def vacuums(self, k: ComplexArray, parities: list[Parity]) -> dict[Parity, Vacuum]:
-        k2, slowness = (k * k)[:, None, None], np.sqrt(1 + self.xi)
+        images = np.zeros((len(k), 3, len(DERIVATIVES)), complex)
+        if not self.xi:
+            at_beams = {parity: self.family(parity).at_beam for parity in parities}
+            return {
+                p: Vacuum(k, np.broadcast_to(at, (len(k), *at.shape)), images, None)
+                for p, at in at_beams.items()
+            }
+        found: dict[Parity, Vacuum] = {}
         nu = k * np.sqrt(self.xi)
-        continued = self.slow.continued(nu, parities) if self.xi else {}
-        free = self.slow.free_fields(nu, parities) if self.xi else {}
-        found = {}
+        table, free, growth = self._table.at(nu), self.slow.free_fields(nu, parities), self._growth(nu)
         for parity in parities:
-            family = self.family(parity)
-            stiffness, size = family.basis.stiffness, family.basis.size
-            images = np.zeros((len(k), 3, len(DERIVATIVES)), complex)
-            if self.xi:
-                u_mass, v_mass, at_beam = continued[parity]
-                at_beam = at_beam * family.survives
-                matrix = 1j * k2 * family.paired(u_mass, v_mass)
-                matrix[:, size:, size:] += (
-                    2j * (slowness + 1) / self.xi * family.paired(stiffness, 0)[size:, size:]
-                )
-                sources = free[parity] * family.survives[0, :3]
-                images += (1j * self.xi / tau * k)[:, None, None] * (sources @ at_beam[:, 1].mT)
-                at_beam = at_beam[..., family.pairs]
-            else:
-                matrix = 1j * k2 * family.basis.mass
-                at_beam = np.broadcast_to(family.at_beam, (len(k), *family.at_beam.shape))
-            matrix[:, :size, :size] -= 2j / (slowness + 1) * stiffness
-            found[parity] = Vacuum(k, matrix, at_beam, images)
+            family, part = self.family(parity), partial(lambda of, name: table((of, name)), parity)
+            at_beam = part("at_beam") / growth * family.survives
+            sources = free[parity] * family.survives[0, :3]
+            images = (1j * self.xi / tau * k)[:, None, None] * (sources @ at_beam[:, 1].mT)
+            found[parity] = Vacuum(k, at_beam[..., family.pairs], images, part)
+        return found
+
+    @cached_property
+    def _lowest(self) -> float:
+        """A bound on the lowest eigenvalue of the vacuum, for e_z and, if the wall is marched, for h_z."""
+        nodes = self.nodes
+        if self.elements:  # Payne and Weinberger's bound for a convex outline
+            return float(pi / np.abs(self.curve.mirrored(nodes.z)[..., None] - nodes.z).max()) ** 2
+        return float(pi * _BESSEL_ZERO**2 / ((nodes.z / nodes.normal).real @ nodes.dl / 2))  # a circle's
+
+    @cached_property
+    def _gaps(self) -> RealArray:
+        return clearance(self.curve.outline, self.beam)
+
+    def _growth(self, nu: ComplexArray) -> ComplexArray:
+        """What keeps the `DERIVATIVES` of U at each point of the beam within bounds as ν grows."""
+        rate = np.sqrt(nu * nu + self._lowest)[:, None, None, None]
+        orders = np.sum(DERIVATIVES, axis=1)[:, None]
+        return np.exp(rate * self._gaps[:, None, None]) / (1 + rate) ** (orders + 0.5)
+
+    @cached_property
+    def _table(self) -> StieltjesTable[tuple[Parity, str]]:
+        def solve(nus: ComplexArray) -> list[dict[tuple[Parity, str], np.ndarray]]:
+            return self._workers.map(self._slow_parts, nus.tolist())
+
+        growth = self._growth(np.zeros(1, complex))[0].real
+        at_rest = {
+            (p, "at_beam"): self.family(p).basis.derivatives_at(self.beam) * growth for p in self.slow.bases
+        }
+        return StieltjesTable(solve, self._lowest, _TABLE_SHARE * self._tolerance, at_rest)
+
+    def _slow_parts(self, nu: complex) -> dict[tuple[Parity, str], np.ndarray]:
+        found: dict[tuple[Parity, str], np.ndarray] = {}
+        for parity, (u_mass, v_mass, at_beam) in self.slow.continued(nu).items():
+            parts = self.family(parity).aperture.parts(nu * nu, u_mass, v_mass) if self.elements else {}
+            parts |= {"sum": u_mass + v_mass, "difference": u_mass - v_mass}
+            parts["at_beam"] = at_beam * self._growth(np.array([nu]))[0]
+            found |= {(parity, name): array for name, array in parts.items()}
         return found
 
 
@@ -112,15 +157,10 @@ class Family:
         self.at_beam = basis.derivatives_at(level.beam) * self.survives + 0j
         self.e_z, self.h_z = basis.values.real[:, self.pairs], -self.signs * basis.values.imag[:, self.pairs]
         self.walls = np.array([piece.wall for piece in level.curve.pieces])[self.nodes.piece]
-
-    def paired(self, of_u: np.ndarray, of_v: np.ndarray | float) -> np.ndarray:
-        """The matrix over the pairs of a form in e_z plus a form in h_z, which are given over the basis."""
-        if not self.level.xi:
-            return of_u + of_v
-        varying, same, other = self.basis.varying, of_u + of_v, of_u - of_v
-        return np.block(
-            [[same, other[..., :varying]], [other[..., :varying, :], same[..., :varying, :varying]]]
-        )
+        if level.elements:
+            self.wall_basis: WallBasis = level.elements.basis(self.nodes, parity)
+            self.curves = ParallelCurves(self.nodes, self.wall_basis)
+            self.aperture = Aperture(basis, self.wall_basis, self.curves.face_mass, level.xi)
 
     def solve_local(
         self, vacuum: Vacuum, surfaces: list[Surface], sources: ComplexArray, is_corrected: bool
@@ -129,66 +169,59 @@ class Family:
         factors = [part for surface in surfaces for part in (surface.y, -surface.z)]
         if is_corrected:
             factors += [surfaces[0].y1, -surfaces[0].z1, surfaces[0].x]
-        forms = self._local_forms[: len(factors)]
-        weights, matrix = 1j * np.array(factors).T, vacuum.matrix.copy()
-        matrix.real += np.tensordot(weights.real, forms, 1)
-        matrix.imag += np.tensordot(weights.imag, forms, 1)
-        return np.linalg.solve(matrix, vacuum.k[:, None, None] * sources.mT).mT
+        forms = self._local_forms[: 2 + len(factors)]
+        k2, size, varying = vacuum.k**2, self.basis.size, self.basis.varying
+        weights = np.array([np.ones_like(k2), 0 * k2 if vacuum.part else k2, *factors]).T
+        matrix = np.empty((len(k2), *forms.shape[1:]), complex)
+        matrix.real, matrix.imag = np.tensordot([weights.real, weights.imag], forms, 1)
+        if vacuum.part:
+            same, other = (k2[:, None, None] * vacuum.part(name) for name in ("sum", "difference"))
+            matrix[:, :size, :size] += same
+            matrix[:, :size, size:] += other[..., :varying]
+            matrix[:, size:, :size] += other[:, :varying]
+            matrix[:, size:, size:] += same[:, :varying, :varying]
+        return np.linalg.solve(matrix, -1j * vacuum.k[:, None, None] * sources.mT).mT
 
-    def solve_marched(self, vacuum: Vacuum, fields: ComplexArray, y: ComplexArray) -> list[ComplexArray]:
-        """The mix of the wall's `fields`, and the amplitudes c. Both are [k, unknown, derivative].
-
-        The mix gives k times the fields of medium.py, which is (e_z, ik·e_t, ik·h_t, h_z).
-        The part of u that the wall's functions miss meets the local admittance `y`.
-        """
-        fit, moments, missed, _ = self.projections
-        a, big_e, big_h, b = fields.swapaxes(0, 1)
-        count = fields.shape[-1]
-        system = np.empty((len(y), *2 * (count + len(self.pairs),)), complex)
-        system[:, :count, :count] = np.concatenate([a, b], axis=1)
-        system[:, :count, count:] = -np.vstack([fit, moments])
-        system[:, count:, :count] = 1j * (fit.T @ big_h - moments.T @ big_e)
-        system[:, count:, count:] = vacuum.matrix + 1j * y[:, None, None] * missed
-        sources = np.zeros((*system.shape[:2], 3), complex)
-        sources[:, count:] = vacuum.k[:, None, None] * vacuum.at_beam[:, 0, :3].mT
-        return np.split(np.linalg.solve(system, sources), [count], axis=1)
+    def solve_marched(self, vacuum: Vacuum, fields: ComplexArray, sources: ComplexArray) -> Matched:
+        """Join the wall's `fields` to the vacuum, for `sources` that are [k, source, pair]."""
+        aperture, size = self.aperture, fields.shape[-1]
+        e, h = fields.reshape(-1, 2, size, size).swapaxes(0, 1)
+        free = -1j * vacuum.k[:, None, None] * sources[..., : self.basis.size].mT
+        on_face = np.zeros((len(e), size, free.shape[-1]), complex)
+        on_face[:, : size // 2] = aperture.to_vacuum.T @ free
+        mix = solve_scaled(h - aperture.form(vacuum.k, vacuum.part) @ e, on_face)
+        e = e @ mix
+        amplitudes = np.zeros(sources.shape, complex)
+        amplitudes[..., : self.basis.size] = (aperture.to_vacuum @ e[:, : size // 2]).mT
+        return Matched(mix, amplitudes, *aperture.missed(vacuum.k, vacuum.part, e, free))
 
     def roughen(self, fields: ComplexArray, series: ComplexArray) -> None:
         """Add `series`·H to the a of the wall's `fields`."""
-        fields[:, 0] += series[:, None, None] * (self.projections.over_overlaps @ fields[:, 2])
+        fields[:, 0] += series[:, None, None] * (self._over_overlaps @ fields[:, 2])
 
     @cached_property
-    def wall_basis(self) -> WallBasis:
-        assert self.level.elements
-        return self.level.elements.basis(self.nodes, self.parity)
-
-    @cached_property
-    def curves(self) -> ParallelCurves:
-        return ParallelCurves(self.nodes, self.wall_basis)
-
-    @cached_property
-    def projections(self) -> Projections:
-        nodes, basis, gram = self.nodes, self.wall_basis, self.basis.on_wall
+    def _over_overlaps(self) -> np.ndarray:
+        nodes, basis = self.nodes, self.wall_basis
         weights = np.where(nodes.dl > 0, nodes.dl, _CORNER_WEIGHT * nodes.dtheta * (basis.dtau > 0))
-        overlaps = gram(basis.values, basis.values, weights)
+        overlaps = self.basis.on_wall(basis.values, basis.values, weights)
         overlaps[0, 0] = overlaps[0, 0] or 1
-        fit = np.linalg.solve(overlaps, gram(basis.values, self.e_z, weights))
-        rest = self.e_z - basis.values @ fit
-        return Projections(
-            fit,
-            gram(basis.slopes, self.h_z, basis.dtau),
-            gram(rest, rest, nodes.dl),
-            np.linalg.inv(overlaps),
-        )
+        return np.linalg.inv(overlaps)
 
     @cached_property
     def _local_forms(self) -> RealArray:
-        """∮ e_z² dl and ∮ h_z² dl over each wall, then both with dθ, then 2·∮ h_z de_z."""
+        """The parts of M over i: that of the vacuum's stiffness, and that of its mass if γ = ∞.
+
+        The wall's follow: ∮ e_z² dl and ∮ h_z² dl over each wall, then both with dθ, then 2·∮ h_z de_z.
+        """
+        xi, stiffness = self.level.xi, self.basis.stiffness[np.ix_(self.pairs, self.pairs)]
+        stiffness = stiffness * np.add.outer(self.signs, self.signs)
+        slowness = np.sqrt(1 + xi)
+        vacuum = -stiffness * np.where(self.signs > 0, 1 / (slowness + 1), (slowness + 1) / (xi or 1))
         weights = [self.nodes.dl * (self.walls == wall) for wall in range(self.level.curve.wall_count)]
         forms = [
             self.basis.on_wall(f, f, w) for w in (*weights, self.nodes.dtheta) for f in (self.e_z, self.h_z)
         ]
-        return np.array([*forms, self.paired(self.basis.stiffness, 0) * np.add.outer(self.signs, self.signs)])
+        return np.array([vacuum, 0 * vacuum if xi else self.basis.mass, *forms, stiffness])
 
 
 def survives(beam: ComplexArray, parity: Parity) -> NDArray[np.bool_]:

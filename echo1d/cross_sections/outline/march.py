@@ -1,98 +1,151 @@
-"""Carrying the wall's relation inwards slab by slab, and then its field outwards.
+"""Carrying the wall's relation inwards, shell by shell and slab by slab, and then its field outwards.
 
-With N modes, the fields that the wall permits on a curve span 2N of 4N dimensions. They are kept as an array
-[field, mode, k, 2N] whose columns span that space, for the four fields of medium.py. Every so often the
-columns are mixed anew, so that the waves which grow inwards do not swamp the rest.
+With N functions, the fields that the wall permits on a curve span 2N of 4N dimensions. They are kept as an
+array [k, field, function, 2N] whose columns span that space, for the four fields of medium.py. Within a run
+of slabs the array is [field, mode, k, 2N], and every so often its columns are mixed anew, so that the waves
+which grow inwards do not swamp the rest.
 """
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from echo1d.cross_sections.outline.medium import Medium, Symmetric
 from echo1d.cross_sections.outline.modes import Modes
-from echo1d.cross_sections.outline.plane_stack import Stretch
+from echo1d.cross_sections.outline.shell import Shell
 from echo1d.cross_sections.outline.steps import Slabs
 from echo1d.model.arrays import ComplexArray, RealArray
 
 _MOST_GROWTH = 10.0  # e-folds of the fastest wave between two mixings
 
 
-class March:
-    """One march of a block of k. `radius` is the outline's perimeter over 2π.
+class Leg(NamedTuple):
+    """One shell, or a run of slabs of one stretch."""
 
-    `media` holds the material of each stretch's slabs. The fields on every slab's inner face are kept only if
-    the march `is_traced`.
+    slabs: Slabs
+    way: Shell | Modes
+
+
+class Route(NamedTuple):
+    """The way through the wall, from the outermost leg to the innermost."""
+
+    legs: list[Leg]
+    slabs: Slabs  # of all legs
+    radius: float  # the outline's perimeter over 2π
+    far: Modes | None  # on the outermost face, if open vacuum lies beyond it
+
+
+class March:
+    """One march of a block of k. `media` holds the material of each leg's slabs.
+
+    The fields on every slab's inner face are kept only if the march `is_traced`.
     """
 
-    def __init__(
-        self, last: Stretch, media: list[Medium], slabs: Slabs, modes: Modes, radius: float, is_traced: bool
-    ) -> None:
-        self.slabs, self._modes, self._is_traced = slabs, modes, is_traced
-        self._trail: list[tuple[ComplexArray, ComplexArray | None]] = []
-        count, index = modes.q.shape[1], np.arange(modes.q.shape[1])
-        own = np.zeros((4, count, len(media[0].k), 2), complex)  # the two columns of each mode
-        if last.thickness == np.inf and last.material.is_vacuum and not media[0].xi:
-            _far_field(own, modes.q[0].real, slabs, radius, media[0].k)
-        else:  # A perfect conductor has no e, and an endless layer ends in one where its field has died.
-            own[2, ..., 0] = own[3, ..., 1] = 1
-        fields = np.zeros((*own.shape[:3], 2 * count), complex)
-        for column in range(2):
-            fields[:, index, :, column * count + index] = own[..., column].swapaxes(0, 1)
-        self._outermost = fields.copy()
-        for number in reversed(range(len(media))):
-            fields = self._through(fields, media[number], np.flatnonzero(slabs.stretch == number), radius)
-        # The permitted fields on the wall's face, in its basis, as [k, field, function, column].
-        self.fields = np.moveaxis(_changed(modes.to_basis[-1], fields), 2, 0)
+    def __init__(self, route: Route, media: list[Medium], is_traced: bool) -> None:
+        self.slabs, self._radius, self._is_traced = route.slabs, route.radius, is_traced
+        self._trail: list[tuple[ComplexArray, Callable[[ComplexArray], ComplexArray]]] = []
+        # A perfect conductor has no e, and an endless layer ends in one where its field has died.
+        fields = None
+        if route.far:
+            outermost = route.radius + route.slabs.thickness.real.sum()
+            fields = _in_basis(route.far, _far_field(route.far.q[0], outermost, media[0]))
+            self._note(fields, None)
+        for (slabs, way), medium in zip(route.legs, media, strict=True):
+            if isinstance(way, Shell):
+                fields, outer_mix = way.cross(fields, medium)
+                self._note(fields, None if outer_mix is None else partial(np.matmul, outer_mix))
+            else:
+                fields = self._through(fields, medium, slabs, way)
+        assert fields is not None
+        self.fields = fields  # on the wall's face
 
     def faces(self, mix: np.ndarray) -> ComplexArray:
         """The field that is the `mix` [k, column] of `fields`, as [face, field, function, k].
 
         The faces run from the wall's own to the outer one of the last slab.
         """
-        found = []
-        for fields, divisor in reversed(self._trail):
-            found.append(np.einsum("fmkc,kc->fmk", fields, mix))
-            if divisor is not None:
-                mix = np.linalg.solve(divisor, mix[..., None])[..., 0]
-        found.append(np.einsum("fmkc,kc->fmk", self._outermost, mix))
-        to_basis = self._modes.to_basis
-        return np.concatenate([to_basis[::-1], to_basis[:1]]) @ np.array(found)
+        found, mix = [], mix[..., None]
+        for fields, outwards in reversed(self._trail):
+            found.append(np.moveaxis((fields @ mix[:, None])[..., 0], 0, -1))
+            mix = outwards(mix)
+        return np.array(found)
 
-    def _through(self, fields: ComplexArray, medium: Medium, rows: np.ndarray, radius: float) -> ComplexArray:
-        """Cross the slabs of one stretch."""
-        slabs, modes = self.slabs, self._modes
-        series, shunt, growth = medium.crossing(modes.q[rows], slabs.thickness[rows])
-        bending = medium.bending(slabs.thickness[rows] * ~slabs.is_faint[rows])[:, :, None, :, None]
+    def _note(self, fields: ComplexArray, outwards: Callable[..., np.ndarray] | None) -> None:
+        """`outwards` takes a mix of these fields to that of the fields on the face before."""
+        if self._is_traced:
+            self._trail.append((fields.copy(), outwards or np.asarray))
+
+    def _through(
+        self, outer: ComplexArray | None, medium: Medium, slabs: Slabs, modes: Modes
+    ) -> ComplexArray:
+        series, shunt, growth = medium.crossing(modes.q, slabs.thickness)
+        if outer is None:
+            own = np.zeros((4, modes.q.shape[1], len(medium.k), 2), complex)  # the two columns of each mode
+            own[2, ..., 0] = own[3, ..., 1] = 1
+            if slabs.is_faint.all() and len(growth) == 1:  # The modes stay apart.
+                crossed = own.copy()
+                for into, matrix in ((0, series), (2, shunt), (0, series)):
+                    _add(crossed[into : into + 2], matrix, 0, crossed[2 - into : 4 - into])
+                sizes = np.abs(crossed).max(axis=0)
+                fields = _in_basis(modes, crossed / sizes)
+                if self._is_traced:
+                    self._note(_in_basis(modes, own / sizes), None)
+                    self._note(fields, None)
+                return fields
+            outer = _in_basis(modes, own)
+            self._note(outer, None)
+        # The fields h are dual to e, so the inverse of each one's matrix is the other's transpose.
+        fields = _changed(np.roll(modes.to_basis[0], 2, axis=0).mT, np.moveaxis(outer, 0, 2).copy())
+        bending = medium.bending(slabs.thickness * ~slabs.is_faint)[:, :, None, :, None]
         grown = np.inf
-        for j, row in enumerate(rows):
-            if row:
-                fields = _changed(modes.changes[row - 1], fields)
+        for j in range(len(growth)):
+            if j:
+                fields = _changed(modes.changes[j - 1], fields)
             e, h = fields[:2], fields[2:]
-            h -= bending[j] * _changed(modes.curvature[row], e)
+            h -= bending[j] * _changed(modes.curvature[j], e)
             _add(e, series, j, h)
             _add(h, shunt, j, e)
             grown, divisor = grown + growth[j], None
-            if row == rows[-1] or grown + growth[j + 1] > _MOST_GROWTH:
-                grown, divisor = 0.0, _mix(fields, modes.q[row], abs(radius + slabs.depth[row]), medium.k)
+            if j == len(growth) - 1 or grown + growth[j + 1] > _MOST_GROWTH:
+                grown, divisor = 0.0, _mix(fields, modes.q[j], abs(self._radius + slabs.depth[j]), medium.k)
             _add(e, series, j, h)
-            h += bending[j] * _changed(modes.curvature[row], e)
+            h += bending[j] * _changed(modes.curvature[j], e)
             if self._is_traced:
-                self._trail.append((fields.copy(), divisor))
-        return fields
+                outwards = None if divisor is None else partial(np.linalg.solve, divisor)
+                self._note(np.moveaxis(_changed(modes.to_basis[j], fields), 2, 0), outwards)
+        return np.moveaxis(_changed(modes.to_basis[-1], fields), 2, 0).copy()
 
 
-def _far_field(columns: ComplexArray, q: RealArray, slabs: Slabs, radius: float, k: ComplexArray) -> None:
-    """Fill in the fields that open vacuum permits at γ = ∞, so far out that the modes are round orders m.
+def _in_basis(modes: Modes, own: ComplexArray) -> ComplexArray:
+    """The fields in the wall's basis, from the two columns [field, mode, k, 2] of each outermost mode."""
+    fields = modes.to_basis[0][:, :, None] * own.transpose(2, 0, 3, 1)[:, :, None]
+    return np.ascontiguousarray(fields).reshape(*fields.shape[:3], -1)
 
-    Orders 0 and 1 have no e_z or h_z. The others have a pair that falls as r^−m, and a transverse field.
+
+def _far_field(q: RealArray, radius: float, vacuum: Medium) -> ComplexArray:
+    """The columns [field, mode, k, 2] that open vacuum permits, so far out that the modes are round orders m.
+
+    e_z and h_z fall as K_m(νr), at the rate q + ν²·`lag`. At γ = ∞ the orders 0 and 1 have neither.
     """
-    middle, outer = radius + slabs.depth[0].real, radius + slabs.thickness.real.sum()
-    is_low = q * middle < 1.5
-    columns[2, is_low, :, 0] = columns[1, is_low, :, 1] = 1
-    high = q[~is_low, None]
-    columns[0, ~is_low, :, 0], columns[3, ~is_low, :, 0] = 1, -1
-    across = ((k * outer) ** 2 / middle / (high * middle - 1) - high) / 2
-    columns[1, ~is_low, :, 0] = columns[2, ~is_low, :, 0] = across
-    columns[1, ~is_low, :, 1], columns[2, ~is_low, :, 1] = 1, -1
+    q, k, xi = q[:, None], vacuum.k, vacuum.xi
+    x, below = k * np.sqrt(xi) * radius, (q * radius - 1).clip(0.5)
+    lag, is_low = radius / (below + np.sqrt(below**2 + x**2)), q[:, 0] * radius < 1.5
+    if xi:
+        from scipy.special import kve  # Most runs need not import it.
+
+        ratio = kve(0, x) / kve(1, x)
+        lag[is_low] = radius / x * np.where(q[is_low] > 0, ratio, 1 / ratio)
+    rate = q + xi * k * k * lag + 1e-200
+    columns = np.zeros((4, *lag.shape, 2), complex)
+    columns[0, ..., 0] = columns[1, ..., 1] = 1
+    columns[2, ..., 0] = (k * k * lag * (q + rate) - q * q) / rate
+    columns[3, ..., 0] = columns[2, ..., 1] = -np.sqrt(1 + xi) * q / rate
+    columns[3, ..., 1] = -xi / rate
+    if not xi:
+        columns[..., 0][:, is_low] = np.array([0, 0, 1, 0])[:, None, None]
+    return columns / np.abs(columns).max(axis=0)
 
 
 def _mix(fields: ComplexArray, q: np.ndarray, radius: float, k: ComplexArray) -> ComplexArray:

@@ -40,7 +40,8 @@ class ParallelCurves:
         # g·dτ = dl + n·dθ, so each matrix has a part at the face and a part that grows with the depth n.
         self._of_values = gram(basis.values, length, True), gram(basis.values, nodes.dtheta)
         self._of_slopes = gram(basis.slopes, length, True), gram(basis.slopes, nodes.dtheta)
-        self._overlap = gram(basis.slopes, basis.dtau, True)
+        self.face_mass = self._of_values[0]
+        self.overlap = gram(basis.slopes, basis.dtau, True)
 
     def modes(self, depths: np.ndarray) -> Modes:
         """The depths are complex where an endless layer is followed along a ray."""
@@ -51,6 +52,16 @@ class ParallelCurves:
         changes = np.concatenate([inverses[1:] @ shapes[:-1], (inverses[:-1] @ shapes[1:]).mT], axis=1)
         return Modes(q, np.concatenate([shapes, inverses.mT], axis=1), changes, curvature)
 
+    def scalar_forms(self, depths: RealArray) -> tuple[tuple[RealArray, RealArray], ...]:
+        """∫ f·f′·g dτ and ∫ Df·Df′·g dτ at each depth, for e_z in the values and for h_z in the slopes."""
+        n, varies = depths[:, None, None], np.arange(len(self.overlap))[:, None] > 0
+        of_e_z, of_h_z = (at_face + n * growth for at_face, growth in (self._of_values, self._of_slopes))
+        moments = varies * self.overlap
+        return (
+            (of_e_z, moments @ np.linalg.solve(of_h_z, moments.T)),
+            (of_h_z, moments.T @ np.linalg.solve(of_e_z, moments)),
+        )
+
     def coefficients(self, depths: RealArray, fields: ComplexArray) -> ComplexArray:
         """Expand the `fields` [curve, field, function, k] of the curves at these depths.
 
@@ -59,10 +70,10 @@ class ParallelCurves:
         """
         n, (e_z, e_t, h_t, h_z) = depths[:, None, None], fields.swapaxes(0, 1)
         over_mass = np.linalg.inv(self._of_values[0] + n * self._of_values[1])
-        over_g = np.linalg.solve(self._of_slopes[0] + n * self._of_slopes[1], self._overlap)
-        varies = np.arange(len(self._overlap))[:, None] > 0
+        over_g = np.linalg.solve(self._of_slopes[0] + n * self._of_slopes[1], self.overlap)
+        varies = np.arange(len(self.overlap))[:, None] > 0
         of_values = e_z, over_mass @ h_t, -over_mass @ (varies * h_z)
-        of_slopes = np.linalg.inv(self._overlap) @ h_z, over_g @ e_t, over_g @ (varies * e_z)
+        of_slopes = np.linalg.inv(self.overlap) @ h_z, over_g @ e_t, over_g @ (varies * e_z)
         return np.array([np.stack(of_values, axis=2), np.stack(of_slopes, axis=2)])
 
     def _solve(self, depths: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -71,12 +82,12 @@ class ParallelCurves:
         mass = self._of_values[0] + n * self._of_values[1]  # ∫ f·f′·g dτ
         # This stands for ∫ f·f′/g dτ. As the inverse of the matrix of g, it also holds where g has a spike.
         of_slopes = self._of_slopes[0] + n * self._of_slopes[1]
-        over_g = np.linalg.solve(of_slopes, self._overlap)
-        weight = self._overlap @ over_g
+        over_g = np.linalg.solve(of_slopes, self.overlap)
+        weight = self.overlap @ over_g
         mean = mass[:, :1, 1:] / mass[:, :1, :1]
         varying = mass[:, 1:, 1:] - mass[:, 1:, :1] * mean
         if np.isrealobj(mass):
-            root = np.linalg.solve(np.linalg.cholesky(of_slopes), self._overlap)
+            root = np.linalg.solve(np.linalg.cholesky(of_slopes), self.overlap)
             q, vectors = _real_modes(root[..., 1:], varying)
         else:
             q, vectors = _complex_modes(weight[:, 1:, 1:], varying)

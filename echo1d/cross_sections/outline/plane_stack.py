@@ -21,6 +21,8 @@ from echo1d.walls.rough import ripple
 _MOST_KNOTS = 100
 _GRADING = 4.0 ** -np.arange(1, 6)  # A graded layer is also cut at these fractions, to follow a thin skin.
 _FIRST_ORDER = 0.25  # of the sum of bounds; against marching, the true error stayed below 0.1 of it
+_SHORT = 0.5  # the same for short waves, whose true error was mostly 0.1 to 1 of the result
+_FRESNEL = 3.0  # A corner scatters short waves over so many times the root of their error.
 _SLABS = 256  # in all of a graded layer
 
 
@@ -63,14 +65,17 @@ class Surface:
     # Relative to y, for each stretch: the error of y and z alone, and the error with the corrections.
     first_order: RealArray
     second_order: RealArray
+    short_waves: (
+        RealArray  # as the sum of `first_order`, for waves that return along the normals of a convex wall
+    )
     coarseness: RealArray  # the error of one flat slab of one material in the stretch's place
     flux: RealArray  # [wave, stretch, k]: the power that enters a stretch, for a = 1 or b = 1 on the face
     strength: RealArray  # the square of the field that enters each stretch, over that on the face
 
-    @property
-    def finite_y(self) -> ComplexArray:
-        """The admittance y, held below 1e9."""
-        return self.y / (1 - 1e-9 * self.y)
+    def for_short_waves(self) -> "Surface":
+        """The surface with the error that it has on average. On a narrow resonance that is no bound."""
+        error = np.minimum(self.short_waves, self.first_order.sum(axis=0))
+        return replace(self, first_order=error[None], depth=np.minimum(self.depth, _FRESNEL * np.sqrt(error)))
 
     def limited(self, most: RealArray) -> "Surface":
         """The surface with |y| held below `most`. All of the impedance that this adds counts as an error."""
@@ -86,7 +91,18 @@ def plane_surface(wall: Wall, k: ComplexArray, xi: float, unit: float, q: float)
     if not wall.layers:
         zero, none = np.zeros_like(k), np.zeros((1, len(k)))
         return Surface(
-            zero - 1e100, zero, zero, zero, zero, none[0], none, none, none, np.array([none, none]), none
+            zero - 1e100,
+            zero,
+            zero,
+            zero,
+            zero,
+            none[0],
+            none,
+            none,
+            none[0],
+            none,
+            np.array([none, none]),
+            none,
         )
     stretches = stretches_of(wall, unit)
     surface = _solve(wall, stretches, k, xi, unit, q, _SLABS)
@@ -153,6 +169,12 @@ def _solve(
         * ((energy * depth.clip(max=1) + coupling) * depth.clip(max=1) + coupling * unequal + sideways)
         / np.abs(y)
     )
+    # A short wave feels the curvature only on the faces, and its spread along the wall only in its phase.
+    # A crystal also turns one wave into the other.
+    turning = np.abs(1 - eps[1] / eps[0]) + np.abs(1 - mu[1] / mu[0])
+    spread = q * (1 + q * reach[0]) + (q * reach[0] * turning * np.abs(k)) ** 2 / np.abs(rates[0])
+    standing = (size(a) ** 2 + (size(big_h) * np.abs(series[0] / rates[0])) ** 2) / np.abs(mu[0] * y)
+    short = np.where(np.abs(rates).min(axis=0) > 4 * q, _SHORT * spread * standing, _FIRST_ORDER * first)
     starts = np.flatnonzero(np.diff(owners, prepend=-1))
     is_graded = np.array([stretches[owner].material.is_graded for owner in owners])[:, None]
     flux = np.array([(a * big_h.conj()).imag, (big_e * b.conj()).imag])
@@ -166,6 +188,7 @@ def _solve(
         first.sum(axis=0),
         _FIRST_ORDER * np.add.reduceat(first, starts),
         np.add.reduceat(second, starts),
+        np.nan_to_num(short.sum(axis=0), nan=inf),
         np.nan_to_num(np.add.reduceat(first + is_graded * energy / np.abs(y), starts), nan=30).clip(max=30),
         flux[:, starts],
         np.abs([a, big_h / y, b]).max(axis=0)[starts].clip(max=10) ** 2,

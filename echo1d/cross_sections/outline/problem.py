@@ -1,10 +1,11 @@
 """One chamber and one beam in the units of this package, and their solution at a given level and fineness."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
-from math import tau
-from typing import NamedTuple
+from itertools import groupby
+from math import ceil, tau
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,12 +13,15 @@ from numpy.typing import NDArray
 from echo1d.cross_sections.outline.curve import Parity, QuarterEllipse, curve_of
 from echo1d.cross_sections.outline.elements import SHARP, with_short_pieces
 from echo1d.cross_sections.outline.level import Family, Level, Vacuum
-from echo1d.cross_sections.outline.march import March
+from echo1d.cross_sections.outline.march import Leg, March, Route
 from echo1d.cross_sections.outline.medium import Medium
 from echo1d.cross_sections.outline.modes import Modes
 from echo1d.cross_sections.outline.plane_stack import Surface, plane_surface, stretches_of
 from echo1d.cross_sections.outline.poles import joints
-from echo1d.cross_sections.outline.steps import Plan, Planner
+from echo1d.cross_sections.outline.shell import Shell
+from echo1d.cross_sections.outline.shell_cuts import Extent
+from echo1d.cross_sections.outline.steps import Plan, Planner, Slabs
+from echo1d.kernels.runtime.workers import Workers
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.beam import Beam
 from echo1d.model.chamber import Chamber
@@ -30,8 +34,13 @@ _DEAD = 100.0  # e-folds of a slow beam's field, past which the impedance is tak
 _WORST_SHARE = 10.0  # of the local admittance; a bound on its error beyond this tells nothing more
 _JUTTING = 6.0  # With this weight, all that the depth changes at a corner that juts in counts as an error.
 _CONTRAST = 1e6  # No edge conducts better than this many times the worst one.
-_BLOCK, _TRACED_BLOCK = 60_000, 2_000_000  # numbers in the fields of a march, and in all that it keeps
+_BLOCK, _TRACED_BLOCK = (
+    100_000,
+    1_000_000,
+)  # numbers in one matrix of a block of k, and in all faces of a march
+_FEWEST_IN_BLOCK = 6
 
+Outcome = TypeVar("Outcome")
 Vacuums = dict[Parity, Vacuum]
 Cuts = tuple[Planner, Plan, int]  # What makes a row of slabs. The number is the fineness.
 
@@ -52,18 +61,10 @@ class Points:
         return Points(self.index[which], self.k[which], surfaces)
 
 
-class Marched(NamedTuple):
-    """The solution for one parity and some of the k. The last axis runs over derivatives at the source."""
-
-    here: slice  # of the k
-    march: March
-    mix: ComplexArray  # of the march's columns, as [k, column, derivative]
-    amplitudes: ComplexArray  # of the vacuum's pairs, as [k, pair, derivative]
-
-
 class Problem:
-    def __init__(self, chamber: Chamber, beam: Beam, tolerance: float) -> None:
+    def __init__(self, chamber: Chamber, beam: Beam, tolerance: float, workers: Workers) -> None:
         assert chamber.outline
+        self.workers = workers
         self.unit, self.xi, self.tolerance = chamber.wall.distance, beam.slowness**2, tolerance
         self.walls = (chamber.wall, *(strip.wall for strip in chamber.strips))
         self.beam = np.array([complex(point.x, point.y) for point in (beam.source, beam.witness)]) / self.unit
@@ -74,10 +75,10 @@ class Problem:
         self.has_joints = chamber.has_joints
         self.has_wedges = any(not piece.length and piece.turn > SHARP for piece in self.curve.pieces)
         self.level = cache(
-            lambda number: Level(self.curve, self.beam, self.xi, number, self.can_march, tolerance)
+            lambda number: Level(self.curve, self.beam, self.xi, number, self.can_march, tolerance, workers)
         )
-        self._slabs = lru_cache(maxsize=256)(Planner.slabs)
-        self._modes = lru_cache(maxsize=48)(self._modes_of)
+        self._route = lru_cache(maxsize=48)(self._route_of)
+        self._way = lru_cache(maxsize=256)(self._way_of)
 
     @cached_property
     def planner(self) -> Planner:
@@ -98,37 +99,55 @@ class Problem:
             surfaces = [surface.limited(most) for surface in surfaces]
         return Points(index, k, surfaces)
 
-    def blocks(self, level: int, points: Points, parities: list[Parity]) -> Iterator[tuple[Points, Vacuums]]:
-        """The points in order, in blocks whose matrices take little memory, each with its vacuums."""
-        size = self.level(level).block
-        for start in range(0, len(points), size):
-            some = points[np.arange(start, min(start + size, len(points)))]
-            yield some, self.level(level).vacuums(some.k, parities)
+    def plans(self, points: Points, tolerance: float) -> list[Plan | None]:
+        shares = points.surfaces[0].coarseness * (self.tolerance / tolerance)
+        return self.planner.plans(points.k, self.xi, self.unit, shares)
+
+    def in_blocks(
+        self,
+        work: Callable[[Vacuums, Points], Outcome],
+        level: int,
+        points: Points,
+        parities: list[Parity],
+        cuts: Cuts | None,
+        is_traced: bool = False,
+    ) -> list[Outcome]:
+        """Do the work on the threads, for blocks of the points whose matrices take little memory."""
+        at = self.level(level)
+        at.prepare(points.k, parities)
+        size = _BLOCK // (len(at.poles.z) * (4 if self.xi else 2)) ** 2
+        if cuts:
+            assert at.elements
+            families = [at.family(parity) for parity in parities]
+            legs = [(family, way) for _, way in _legs(*cuts) for family in families]
+            self.workers.each(lambda leg: self._way(*leg), legs)
+            faces = len(self._route(families[0], *cuts).slabs.depth)
+            size = min(_BLOCK, _TRACED_BLOCK // faces if is_traced else _BLOCK) // (2 * at.elements.size) ** 2
+        count = max(ceil(len(points) / max(size, 1)), min(len(points) // _FEWEST_IN_BLOCK, 4))
+        blocks = [points[which] for which in np.array_split(np.arange(len(points)), count)]
+
+        def solve(block: Points) -> Outcome:
+            with np.errstate(all="ignore"):
+                return work(at.vacuums(block.k, parities), block)
+
+        return self.workers.map(solve, blocks)
 
     def marches(
-        self,
-        family: Family,
-        vacuum: Vacuum,
-        points: Points,
-        cuts: Cuts,
-        is_traced: bool = False,
-    ) -> Iterator[Marched]:
-        """Solve block by block. Only a march that `is_traced` can give the field within the layers."""
-        stretches, slabs, modes = cuts[0].stretches, self._slabs(*cuts), self._modes(family, *cuts)
-        size = 8 * modes.q.shape[1] ** 2
-        block = max(min(_BLOCK // size, _TRACED_BLOCK // (size * len(slabs.depth)) if is_traced else 999), 1)
-        y, radius = points.surfaces[0].finite_y, family.nodes.dl.sum() / tau
-        for start in range(0, len(y), block):
-            here = slice(start, start + block)
-            k = points.k[here]
-            media = [
-                Medium.of(stretch.material, slabs.fraction[slabs.stretch == number], k, self.xi, self.unit)
-                for number, stretch in enumerate(stretches)
+        self, level: int, parities: list[Parity], k: ComplexArray, cuts: Cuts, is_traced: bool = False
+    ) -> Iterator[tuple[Family, March]]:
+        """March each parity. Only a march that `is_traced` can give the field within the layers."""
+        media: list[Medium] = []
+        for parity in parities:
+            family = self.level(level).family(parity)
+            route = self._route(family, *cuts)
+            media = media or [
+                Medium.of(cuts[0].stretches[slabs.stretch[0]].material, slabs.fraction, k, self.xi, self.unit)
+                for slabs, _ in route.legs
             ]
-            march = March(stretches[-1], media, slabs, modes, radius, is_traced)
+            march = March(route, media, is_traced)
             if roughness := self.walls[0].roughness:
                 family.roughen(march.fields, 1j * ripple(roughness, k / self.unit) / k)
-            yield Marched(here, march, *family.solve_marched(vacuum[here], march.fields, y[here]))
+            yield family, march
 
     def decay(self, k: ComplexArray) -> RealArray:
         """By how many e-folds a slow beam's field falls on its way to the wall and back."""
@@ -145,13 +164,13 @@ class Problem:
     def doubt(self, family: Family, surfaces: list[Surface], is_corrected: bool) -> RealArray:
         """The error of the local admittance times dl, as [k, node]."""
         shares = np.array([(s.second_order if is_corrected else s.first_order).sum(axis=0) for s in surfaces])
+        depths = np.array([surface.depth for surface in surfaces])
         shares = shares.T[:, family.walls].clip(max=_WORST_SHARE)
         corners, weights = self._corners
         if len(corners):
             # Within the field's depth of a corner the wall is not local, the less so the more it turns.
             distance = np.abs(family.nodes.z[:, None] - corners)
-            depths = np.array([surface.depth for surface in surfaces]).T[:, family.walls]
-            depths = depths * self.gaps.min() + 1e-300
+            depths = depths.T[:, family.walls] * self.gaps.min() + 1e-300
             shares = shares + weights[distance.argmin(axis=1)] * np.exp(-distance.min(axis=1) / depths)
         return shares * np.abs([surface.y for surface in surfaces]).T[:, family.walls] * family.nodes.dl
 
@@ -163,5 +182,26 @@ class Problem:
         weights = (turns / np.pi) ** 2 * np.where(turns < 0, _JUTTING, 1)
         return np.array([joint.z for joint in found], complex), weights
 
-    def _modes_of(self, family: Family, planner: Planner, plan: Plan, fineness: int) -> Modes:
-        return family.curves.modes(self._slabs(planner, plan, fineness).depth)
+    def _route_of(self, family: Family, planner: Planner, plan: Plan, fineness: int) -> Route:
+        legs = [Leg(slabs, self._way(family, way)) for slabs, way in _legs(planner, plan, fineness)]
+        slabs = Slabs(*map(np.concatenate, zip(*(leg.slabs for leg in legs), strict=True)))
+        far = family.curves.modes(slabs.thickness.sum(keepdims=True)) if planner.is_open(plan[-1]) else None
+        return Route(legs, slabs, family.nodes.dl.sum() / tau, far)
+
+    def _way_of(self, family: Family, way: Extent | tuple[complex, ...]) -> Shell | Modes:
+        if isinstance(way, Extent):
+            return Shell(family.curves, way._replace(degree=way.degree_at(family.level.number)))
+        return family.curves.modes(np.array(way))
+
+
+@lru_cache(maxsize=256)
+def _legs(planner: Planner, plan: Plan, fineness: int) -> list[tuple[Slabs, Extent | tuple[complex, ...]]]:
+    """Each shell with its extent, and each run of slabs with their depths, from the outside in."""
+    slabs, legs = planner.slabs(plan, fineness), []
+    for (_, shell), rows in groupby(
+        range(len(slabs.depth)), lambda row: (slabs.stretch[row], plan[slabs.panel[row]].shell)
+    ):
+        which = list(rows)
+        own = Slabs._make(column[which] for column in slabs)
+        legs.append((own, shell or tuple(own.depth.tolist())))
+    return legs

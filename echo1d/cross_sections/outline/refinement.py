@@ -8,15 +8,19 @@ over the fineness of the slabs gives the error of the march.
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from math import log10
+from dataclasses import replace
+from functools import partial
+from itertools import compress
+from math import inf, log10
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from echo1d.cross_sections.outline.aims import Aim
 from echo1d.cross_sections.outline.curve import Parity
-from echo1d.cross_sections.outline.problem import Points, Problem, Vacuums
-from echo1d.cross_sections.outline.steps import NEGLECTED, Plan
+from echo1d.cross_sections.outline.problem import Cuts, Points, Problem, Vacuums
+from echo1d.cross_sections.outline.steps import NEGLECTED, Plan, has_slabs, turn_of
 from echo1d.model.arrays import ComplexArray, RealArray
 
 _FINENESSES = (1, 2, 3, 4, 6, 8, 12, 16)
@@ -25,7 +29,9 @@ _MOST_POLES = 120  # No level follows one that has more.
 _LARGEST_STEP = 5e-4  # between the levels of neighbouring k, so that integrals over k take it for noise
 _FEW_POLES = 14
 _MOST_WORK = 2e7  # slabs times the cube of the number of modes, in one march of one parity
-_BLOCK = 128  # values of k whose matrices are held at once
+_MOST_MODES = 4e8  # the same for the cubes of the numbers of modes in the shells
+_BLOCK = 1024  # values of k that are refined together
+_SCOUTS = 8  # one point in so many
 _ROUNDING = 1e-10
 _HOPELESS = 0.3  # A local surface whose admittance errs by more is not tried, if the wall can be marched.
 _DETUNED = 0.1  # If the slabs move a term by more, it lies on a resonance that coarse slabs do not show.
@@ -40,6 +46,7 @@ class Quantity(ABC):
     problem: Problem
     parities: list[Parity]
     shape: tuple[int, ...]
+    is_traced = False  # whether it needs the field within the layers
 
     @abstractmethod
     def local(
@@ -48,10 +55,8 @@ class Quantity(ABC):
         """The values with a local wall, and the relative error that this model of the wall gives them."""
 
     @abstractmethod
-    def marched(
-        self, level: int, vacuums: Vacuums, points: Points, plan: Plan, fineness: int
-    ) -> ComplexArray:
-        """The values with the wall cut into slabs."""
+    def marched(self, level: int, vacuums: Vacuums, points: Points, cuts: Cuts) -> ComplexArray:
+        """The values with the wall cut into shells and slabs."""
 
     @abstractmethod
     def relative(self, k: ComplexArray, error: np.ndarray, values: ComplexArray) -> RealArray:
@@ -62,15 +67,16 @@ class Solution:
     """The `values` of a quantity at each k, their relative `error`, and how each was solved."""
 
     def __init__(
-        self, quantity: Quantity, k: ComplexArray, wanted: np.ndarray | bool = True, tolerance: float = 0.0
+        self, quantity: Quantity, k: ComplexArray, wanted: np.ndarray | bool = True, aim: Aim | None = None
     ) -> None:
-        """Only the `wanted` k are solved. The `tolerance` is the problem's, unless one is given."""
+        """Only the `wanted` k are solved. The tolerance is the problem's, unless an `aim` is given."""
         self._quantity, self._problem = quantity, quantity.problem
-        self._tolerance = tolerance or quantity.problem.tolerance
+        self._aim = aim or Aim(quantity.problem.tolerance)
+        self.tolerance = self._aim.tolerance
         self.values, self.error = np.zeros((len(k), *quantity.shape), complex), np.zeros(len(k))
         self.level, self.fineness = np.zeros((2, len(k)), int)  # The local surface has no fineness.
         self.plans: dict[int, Plan] = {}
-        self._first_level = int(np.clip(-log10(self._problem.tolerance) / 2 - 1.9, 0, 3))
+        self._first_level = _first_level(self.tolerance)
         self.solve(k, wanted)
 
     def solve(self, k: ComplexArray, wanted: np.ndarray | bool) -> None:
@@ -90,27 +96,39 @@ class Solution:
             return
         is_thin = points.surfaces[0].second_order.sum(axis=0) < _HOPELESS
         is_done = np.isin(points.index, self._local(points[is_thin], is_corrected=True))
-        points = points[~is_done & ~(self.error[points.index] <= self._tolerance)]
+        points = points[~is_done & ~(self.error[points.index] <= self.tolerance)]
         if not len(points):
             return
-        plans = problem.planner.plans(points.k, problem.xi, problem.unit, points.surfaces[0].coarseness)
+        plans = problem.plans(points, self.tolerance)
+        turns = {plan: inf if plan is None else turn_of(plan) for plan in set(plans)}
+        is_short = np.array([turns[plan] > self._aim.most_radians for plan in plans])
+        if is_short.any():
+            short = points[is_short]
+            self._local(replace(short, surfaces=[short.surfaces[0].for_short_waves()]), is_corrected=False)
+            points, plans = points[~is_short], list(compress(plans, ~is_short))
         for plan, places in grouped(plans):
             group = points[places]
             if plan is None:
                 self._local(group[np.isinf(self.error[group.index])], is_corrected=False)
             else:
                 self.plans |= dict.fromkeys(group.index.tolist(), plan)
-                self._marched(group, plan)
+                self._with_scouts(group, plan, self._aim.across(turns[plan]))
 
     def _local(self, points: Points, is_corrected: bool) -> NDArray[np.intp]:
         """Returns the indices at which the levels ran out. A march would need the same functions there."""
         problem, quantity, level, before = self._problem, self._quantity, self._first_level, None
         # There is no use in a level whose next one is known to miss too much at the joints.
-        while problem.can_march and level < 2 and problem.level(level + 1).poles.missed > self._tolerance:
+        while problem.can_march and level < 2 and problem.level(level + 1).poles.missed > self.tolerance:
             level += 1
         while len(points):
-            poles, blocks = problem.level(level).poles, problem.blocks(level, points, quantity.parities)
-            parts = [quantity.local(level, vacuums, some, is_corrected) for some, vacuums in blocks]
+            poles = problem.level(level).poles
+            parts = problem.in_blocks(
+                partial(quantity.local, level, is_corrected=is_corrected),
+                level,
+                points,
+                quantity.parities,
+                None,
+            )
             values, model = (np.concatenate(each) for each in zip(*parts, strict=True))
             change = np.ones(len(points))
             if before is not None:
@@ -118,28 +136,42 @@ class Solution:
             # At a corner that juts in, each level removes only about half of the error.
             change = change * (1 if problem.curve.is_convex else 2) + poles.unseen + poles.missed
             self._keep(points, values, model + change + _ROUNDING, level)
-            aim = self._tolerance - model
+            aim = self.tolerance - model
             if problem.has_joints and len(poles.z) < _FEW_POLES:
                 aim /= 8  # A further level costs little here, and makes a wake's samples smoother.
             is_open = change > np.maximum(aim, np.minimum(model / 2, _LARGEST_STEP))
             if is_corrected:  # A march will take over from a surface that is not good enough.
-                is_open &= (model < self._tolerance) | (before is None) & (model < _HOPELESS)
+                is_open &= (model < self.tolerance) | (before is None) & (model < _HOPELESS)
             points, before = points[is_open], values[is_open]
             if self._is_last(level):
                 break
             level += 1
         return points.index
 
-    def _marched(self, points: Points, plan: Plan) -> None:
+    def _with_scouts(self, points: Points, plan: Plan, tolerance: float) -> None:
+        """Of many points a few go first, and the others start near the level that their neighbours needed."""
+        levels, order = np.full(len(points), _first_level(tolerance)), np.argsort(np.abs(points.k))
+        if len(points) > 3 * _SCOUTS:
+            scouts = np.append(order[:-1:_SCOUTS], order[-1])
+            self._marched(points[scouts], plan, tolerance, levels[scouts])
+            reached = self.level[points.index[scouts]] - 1
+            levels[order[:-1]] = np.minimum(reached[:-1], reached[1:]).repeat(_SCOUTS)[: len(order) - 1]
+            order = np.setdiff1d(order, scouts)
+        self._marched(points[order], plan, tolerance, levels[order].clip(_first_level(tolerance)))
+
+    def _marched(self, points: Points, plan: Plan, tolerance: float, first: NDArray[np.int_]) -> None:
         """The slabs are refined at one level, and the next level gives a correction and its error."""
-        problem, relative, level = self._problem, self._quantity.relative, self._first_level
-        tolerance, marches = self._tolerance, _Marches(self._quantity, points, plan)
+        problem, relative, level = self._problem, self._quantity.relative, int(first.min())
+        marches = _Marches(self._quantity, points, plan)
         # The coarsest slabs disturb the high modes of a wedge, and so exaggerate what a level changes.
         slowness, probe = (_WEDGE_SLOWNESS, 2) if problem.has_wedges else (1, 1)
-        active = np.arange(len(points))
-        while len(active):
+        active = np.zeros(0, np.intp)
+        while len(active) or level <= first.max():
+            if not len(active := np.union1d(active, np.flatnonzero(first == level))):
+                level += 1
+                continue
             coarse, fine = marches.at(level, probe, active), marches.at(level + 1, probe, active)
-            is_last = self._is_last(level + 1) or self._work(level + 1, plan, 4) > _MOST_WORK
+            is_last = self._is_last(level + 1) or self._work(level + 1, plan, 4) > 1
             # Around sharp corners a further level gains little, so they get one for each digit that is asked.
             is_last |= problem.has_wedges and level >= round(-log10(tolerance))
             change = slowness * relative(points.k[active], fine - coarse, fine)
@@ -165,6 +197,8 @@ class Solution:
         """The limit of thin slabs, its error, and the last fineness that it took."""
         limit, error = marches.at(level, 1, which), np.full(len(which), np.inf)
         used, active = np.ones(len(which), int), np.arange(len(which))
+        if not marches.has_slabs:
+            return limit, np.zeros(len(which)), used
         row, before = [np.array([limit, limit])], np.zeros((2, len(which)))
         for count, fineness in enumerate(_FINENESSES[1:], 1):
             new = _next_row(row, marches.at(level, fineness, which[active]), _FINENESSES[: count + 1])
@@ -177,7 +211,7 @@ class Solution:
             limit[active], error[active], used[active] = new[-1][best, places], errors[best, places], fineness
             is_open = error[active] > aim[active]
             active, row, before = active[is_open], [each[:, is_open] for each in new], change[:, is_open]
-            if not len(active) or self._work(level, marches.plan, 1.5 * fineness) > _MOST_WORK:
+            if not len(active) or self._work(level, marches.plan, 1.5 * fineness) > 1:
                 break
         return limit, error, used
 
@@ -200,9 +234,12 @@ class Solution:
         return level == _LAST_LEVEL or (is_large and level > self._first_level)
 
     def _work(self, level: int, plan: Plan, fineness: float) -> float:
+        """The cost of a march, over the most that it may have."""
         elements = self._problem.level(level).elements
         assert elements
-        return len(plan) * fineness * max(elements.size, 20) ** 3
+        slabs = sum(not panel.shell for panel in plan) * fineness * max(elements.size, 20) ** 3
+        shells = sum((elements.size * panel.shell.degree_at(level)) ** 3 for panel in plan if panel.shell)
+        return max(slabs / _MOST_WORK, shells / _MOST_MODES)
 
 
 class _Marches:
@@ -211,23 +248,26 @@ class _Marches:
     def __init__(self, quantity: Quantity, points: Points, plan: Plan) -> None:
         self._quantity, self.points, self.plan = quantity, points, plan
         self._values: dict[tuple[int, int], dict[int, ComplexArray]] = defaultdict(dict)
-        self._vacuums: dict[int, tuple[NDArray[np.intp], Vacuums]] = {}
+        self.has_slabs = has_slabs(plan)
 
     def at(self, level: int, fineness: int, which: NDArray[np.intp]) -> ComplexArray:
-        """`which` ascends. The first call for a level must name every point that later ones will."""
-        quantity, known = self._quantity, self._values[level, fineness]
-        if level not in self._vacuums:
-            self._vacuums.pop(level - 2, None)
-            self._vacuums[level] = (
-                which,
-                quantity.problem.level(level).vacuums(self.points.k[which], quantity.parities),
-            )
+        quantity, problem, fineness = (
+            self._quantity,
+            self._quantity.problem,
+            fineness if self.has_slabs else 1,
+        )
+        known, cuts = self._values[level, fineness], (problem.planner, self.plan, fineness)
         if missing := [place for place in which.tolist() if place not in known]:
-            places, vacuums = self._vacuums[level]
-            some = {parity: each[np.searchsorted(places, missing)] for parity, each in vacuums.items()}
-            values = quantity.marched(level, some, self.points[np.array(missing)], self.plan, fineness)
+            work, points = partial(quantity.marched, level, cuts=cuts), self.points[np.array(missing)]
+            values = np.concatenate(
+                problem.in_blocks(work, level, points, quantity.parities, cuts, quantity.is_traced)
+            )
             known.update(zip(missing, values, strict=True))
         return np.array([known[place] for place in which.tolist()])
+
+
+def _first_level(tolerance: float) -> int:
+    return int(np.clip(-log10(tolerance) / 2 - 1.9, 0, 3))
 
 
 def grouped(keys: Iterable[Key]) -> Iterator[tuple[Key, NDArray[np.intp]]]:

@@ -1,17 +1,23 @@
 """The cross-section of a chamber whose wall follows an outline."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
+from math import inf
 
 import numpy as np
+from numpy.typing import NDArray
 
 from echo1d.cross_sections.base import NO_MODE, Cells, CrossSection, Modes, Terms
 from echo1d.cross_sections.inside.base import Absorber, FieldMap
 from echo1d.cross_sections.modal import Modal
+from echo1d.cross_sections.outline.aims import Aim, WakeAims
+from echo1d.cross_sections.outline.foresight import Foresight
 from echo1d.cross_sections.outline.form_factors import form_factors
 from echo1d.cross_sections.outline.problem import Problem
+from echo1d.cross_sections.outline.refinement import grouped
 from echo1d.cross_sections.outline.smooth import solve_smoothly
 from echo1d.cross_sections.outline.terms import Derivatives
 from echo1d.cross_sections.round import Round
@@ -23,13 +29,13 @@ from echo1d.model.errors import InputError
 from echo1d.model.result import Figure, LayerWork
 from echo1d.model.terms import ON_AXIS, TERMS
 
-# The cost in cells of a round mesh: of a local surface, and of a slab for each entry of its matrices.
-_LOCAL_CELLS, _CELLS_PER_ENTRY = 2000, 8
 _CLOSE = 0.06  # the beam's distance from the wall over the outline's reach
+_GRID_RADIANS = 20.0
 
 
 class Outline(CrossSection):
-    estimates_rounding = True
+    estimates_rounding = eases_wakes = True
+    _wake: WakeAims | None = None
     why_no_resonances = (
         "the field of this shape does not separate into modes. "
         "Its resonances are the peaks of the impedance on a fine grid of frequencies."
@@ -37,22 +43,54 @@ class Outline(CrossSection):
 
     @cached_property
     def problem(self) -> Problem:
-        return Problem(self.chamber, self.beam, self.settings.tolerance)
+        return Problem(self.chamber, self.beam, self.settings.tolerance, self.workers)
 
     def evaluate(self, k: ComplexArray, modes: Modes, terms: Terms) -> Spectrum:
         problem = self.problem
         derivatives = Derivatives(problem, terms if terms == ("longitudinal",) else self.terms)
-        solution = solve_smoothly(derivatives, k * problem.unit)
-        spectrum = Spectrum(derivatives.in_si(k, solution.values), solution.error)
+        values, error = np.empty((len(k), *derivatives.shape), complex), np.empty(len(k))
+        solutions = []
+        for aim, places in grouped(self._aims(k)):
+            solutions.append(solution := solve_smoothly(derivatives, k[places] * problem.unit, aim))
+            values[places], error[places] = solution.values, solution.error
+        spectrum = Spectrum(derivatives.in_si(k, values), error)
         names = [name for name, _ in self.chamber.named_layers()]
-        for plan, fineness in {(plan, solution.fineness[index]) for index, plan in solution.plans.items()}:
-            layers = Counter(
-                problem.planner.stretches[panel.stretch].layer for panel in plan if not panel.is_faint
-            )
-            for layer, panels in layers.items():
-                if fineness:
-                    spectrum.count_cells(NO_MODE, names[layer], panels * fineness)
+        cuts = {(plan, each.fineness[index]) for each in solutions for index, plan in each.plans.items()}
+        for plan, fineness in cuts:
+            cells: Counter[int] = Counter()
+            for panel in plan:
+                cells[problem.planner.stretches[panel.stretch].layer] += (
+                    0 if panel.is_faint else 1 if panel.shell else fineness
+                )
+            for layer, count in cells.items():
+                if fineness and count:
+                    spectrum.count_cells(NO_MODE, names[layer], count)
         return spectrum
+
+    def for_wakes(self, envelope: Callable[[RealArray], RealArray], farthest: float) -> "Outline":
+        eased = copy(self)
+        eased.problem, eased._wake = self.problem, WakeAims(envelope, farthest)
+        return eased
+
+    def _aims(self, k: ComplexArray) -> list[Aim]:
+        problem = self.problem
+        if self._wake is None:
+            return [Aim(problem.tolerance)] * len(k)
+        return self._wake.at(np.abs(k) * self.kz_over_k, problem.decay(k * problem.unit), problem.tolerance)
+
+    @cached_property
+    def is_known_to_ring(self) -> bool:
+        return bool(Foresight(self.problem, np.geomspace(0.1, 100, 16)).rings_openly().sum() > 3)
+
+    def affordable_k(self, highest: float) -> float:
+        """The grid ends where a lining is about two wavelengths thick. Above that its poles are a forest."""
+        unit = self.problem.unit
+        k = np.geomspace(0.1, max(highest * unit, 0.1), 100)
+        is_thick = Foresight(self.problem, k).radians() > _GRID_RADIANS
+        return float(min(highest, k[:-1][is_thick[1:]].min(initial=inf) / unit))
+
+    def is_worth_tabulating(self, k: RealArray) -> NDArray[np.bool_]:
+        return ~Foresight(self.problem, k * self.problem.unit).may_ring()
 
     @property
     def terms(self) -> Terms:
@@ -83,8 +121,9 @@ class Outline(CrossSection):
         beam = replace(self.beam, source=Point(), witness=Point())
         return Round(chamber, beam, self.settings, self.workers)
 
-    def solves_per_call(self) -> float:
-        return 4
+    def own_block(self) -> int:
+        """The threads share the levels, so they work within one block and not on one each."""
+        return 1024
 
     def solves_per_sample(self) -> int:
         return 1000
@@ -92,12 +131,12 @@ class Outline(CrossSection):
     def is_meshed(self, modes: Modes, terms: Terms) -> bool:
         return True
 
-    def mesh_cells(self, spectrum: Spectrum) -> float:
-        cells = _LOCAL_CELLS * (10 if self.xi else 1)
-        if spectrum.cells and (elements := self.problem.level(2).elements):
-            parities = len(Derivatives(self.problem, self.terms).parities)
-            cells += _CELLS_PER_ENTRY * elements.size**2 * parities * sum(spectrum.cells.values())
-        return cells
+    def cells_at(self, k: complex, solve: Callable[[], Spectrum]) -> float:
+        """The cost is foreseen, as the first solution of a plan costs as much as hundreds."""
+        (aim,), parities = self._aims(np.array([k])), Derivatives(self.problem, self.terms).parities
+        return Foresight(self.problem, np.array([k * self.problem.unit]), aim.tolerance).cells(
+            aim, len(parities)
+        )
 
     def layer_work(self, modes: Modes, points: int, cells: Cells) -> Iterator[LayerWork]:
         for name, _ in self.chamber.named_layers():
@@ -150,7 +189,9 @@ class Outline(CrossSection):
         """Fields and heat know no witness."""
         if self.beam.witness == self.beam.source:
             return self.problem
-        return Problem(self.chamber, replace(self.beam, witness=self.beam.source), self.settings.tolerance)
+        return Problem(
+            self.chamber, replace(self.beam, witness=self.beam.source), self.settings.tolerance, self.workers
+        )
 
     def check(self) -> None:
         if self.settings.method != "auto":

@@ -6,8 +6,8 @@ Each u and v of the analytic basis is continued inwards from its values on the w
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, lru_cache
-from math import ceil, log, pi
+from functools import cached_property
+from math import pi
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,21 +16,13 @@ from echo1d.cross_sections.outline.analytic import DERIVATIVES, AnalyticBasis, o
 from echo1d.cross_sections.outline.curve import Curve, Parity
 from echo1d.cross_sections.outline.nodes import Nodes
 from echo1d.model.arrays import ComplexArray, RealArray
-from echo1d.model.plane import clearance
 
 _DAMPING = 1e-11  # of the fit, relative to each dipole's size on the wall
-_TERMS = 12  # of the series in ν², which converges by a factor of 8 or more with each
 _CELL, _DEGREE = 0.125, 8  # The table of Bessel functions has so many nodes in each such step of ln x.
-# A cell of ln ν has this width and height, and lies within a disc on which it is sampled. The poles of the
-# vacuum lie on the imaginary axis of ν.
-_WIDTH, _SECTOR, _DISC = 0.75, pi / 6, 0.46
 _POINTS = 500  # of a map at a time
-_BESSEL_ZERO = 2.404825
 
 
 class Continued(NamedTuple):
-    """The arrays have a first axis over ν, if there are several."""
-
     u_mass: ComplexArray  # ∫ u_a·U_b dA
     v_mass: ComplexArray  # the same for v
     at_beam: ComplexArray  # the `DERIVATIVES` of U, as [point, derivative, function]
@@ -76,56 +68,11 @@ class SlowVacuum:
         poles: ComplexArray,
         beam: ComplexArray,
         bases: Mapping[Parity, AnalyticBasis],
-        tolerance: float,
     ) -> None:
         self.curve, self.nodes, self.beam, self.bases = curve, nodes, beam, bases
         self._poles = curve.mirrored(poles)[:, None, :]
-        self._nodes = ceil(log(0.02 * tolerance) / log(_DISC / (pi / 2 - _SECTOR / 2)))
-        self._cell = lru_cache(maxsize=8)(self._cell_series)
         self._gaps = curve.distance(poles, nodes.z)
         self._directions = curve.mirrored(np.array([1, 1j])).T[..., None, None]  # [direction, image, 1, 1]
-        area = (nodes.z / nodes.normal).real @ nodes.dl / 2
-        # No shape of this area has a lower cutoff than the circle's.
-        self._radius = pi * _BESSEL_ZERO**2 / area / 8
-
-    def continued(self, nu: ComplexArray, parities: Sequence[Parity]) -> dict[Parity, Continued]:
-        """A small ν takes the series in ν², as a fit would lose its digits in a division by ν².
-
-        A larger one takes the series in ln ν of its cell, if it lies in the sector that wakes and grids use.
-        """
-        is_small, offset = np.abs(nu) ** 2 < self._radius, np.log(nu) + 1j * _SECTOR / 2
-        cells = np.floor((offset.real - log(self._radius) / 2) / _WIDTH).astype(int)
-        offset -= log(self._radius) / 2 + (cells + 0.5) * _WIDTH
-        is_tabulated = ~is_small & (np.abs(offset.imag) < 0.501 * _SECTOR)
-        found = {}
-        for parity in parities:
-            size = self.bases[parity].size
-            shapes = (size, size), (size, size), (2, len(DERIVATIVES), size)
-            found[parity] = Continued(*(np.empty((len(nu), *shape), complex) for shape in shapes))
-
-        def fill(which: Any, powers: np.ndarray, series: Mapping[Parity, Sequence[np.ndarray]]) -> None:
-            for parity in parities:
-                for into, coefficients in zip(found[parity], series[parity], strict=True):
-                    into[which] = np.tensordot(powers, coefficients, 1)
-
-        if is_small.any():
-            fill(is_small, (nu[is_small, None] ** 2 / self._radius) ** np.arange(_TERMS), self._series)
-        for cell in np.unique(cells[is_tabulated]).tolist():
-            which = is_tabulated & (cells == cell)
-            fill(
-                which,
-                (offset[which, None] / _DISC) ** np.arange(self._nodes),
-                self._cell(cell, tuple(parities)),
-            )
-            for parity in parities:
-                found[parity].at_beam[which] /= self._growth(nu[which])
-        for index in np.flatnonzero(~is_small & ~is_tabulated):
-            fill(
-                index,
-                np.ones(1),
-                {p: [a[None] for a in fit] for p, fit in self._fit(nu[index], parities).items()},
-            )
-        return found
 
     def free_fields(self, nu: ComplexArray, parities: Sequence[Parity]) -> dict[Parity, np.ndarray]:
         """K₀(ν·distance from the source) and its gradient at the source, on the wall in the basis u.
@@ -140,21 +87,6 @@ class SlowVacuum:
             parity: np.tensordot(_product(curve.signs(parity), values), self._fitters[parity], 1)
             for parity in parities
         }
-
-    def _cell_series(self, cell: int, parities: tuple[Parity, ...]) -> dict[Parity, list[ComplexArray]]:
-        """The Taylor coefficients about the middle of a cell of ln ν, by Cauchy's integral."""
-        middle = log(self._radius) / 2 + (cell + 0.5) * _WIDTH - 1j * _SECTOR / 2
-        nus = np.exp(middle + _DISC * np.exp(2j * pi * np.arange(self._nodes) / self._nodes))
-        fits, series = [self._fit(nu, parities) for nu in nus], {}
-        for parity in parities:
-            arrays = [np.array(each) for each in zip(*(fit[parity] for fit in fits), strict=True)]
-            arrays[2] *= self._growth(nus)
-            series[parity] = [np.fft.fft(each, axis=0) / self._nodes for each in arrays]
-        return series
-
-    def _growth(self, nu: ComplexArray) -> ComplexArray:
-        """The factor by which a field falls from the wall to each point of the beam."""
-        return np.exp(np.outer(nu, clearance(self.curve.outline, self.beam)))[..., None, None]
 
     def continuation(self, nu: complex, z: ComplexArray) -> Callable[[ComplexArray], ComplexArray]:
         """What continues functions from the whole wall, [function, image, node], to the points z inside."""
@@ -219,21 +151,8 @@ class SlowVacuum:
             p: (np.linalg.pinv(root[:, None] * b.values.real, 1e-7) * root).T for p, b in self.bases.items()
         }
 
-    @cached_property
-    def _series(self) -> dict[Parity, list[RealArray]]:
-        """The Taylor coefficients in ν²/radius, by Cauchy's integral over the upper half circle."""
-        angles = 2 * pi * (np.arange(_TERMS // 2) + 0.5) / _TERMS
-        fits = [self._fit(np.sqrt(self._radius * np.exp(1j * angle)), list(self.bases)) for angle in angles]
-        weights = 2 / _TERMS * np.exp(-1j * np.outer(np.arange(_TERMS), angles))
-        series = {}
-        for parity, basis in self.bases.items():
-            arrays = zip(*(fit[parity] for fit in fits), strict=True)
-            series[parity] = [np.tensordot(weights, np.array(each), 1).real for each in arrays]
-            series[parity][2][0] = basis.derivatives_at(self.beam)  # At ν = 0, U is u itself.
-        return series
-
-    def _fit(self, nu: complex, parities: Sequence[Parity]) -> dict[Parity, Continued]:
-        nodes, nus = self.nodes, np.array([nu])
+    def continued(self, nu: complex) -> dict[Parity, Continued]:
+        nodes, nus, parities = self.nodes, np.array([nu]), list(self.bases)
         apart, normal = nodes.z[:, None] - self._poles, nodes.normal[:, None]
         _, g1, g2 = (g[0] for g in radial(nus, np.abs(apart), 3, self._gaps))
         along, slant = ((vector * self._directions.conj()).real for vector in (apart, normal))

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts2, chebvander
 from numpy.typing import NDArray
 
-from echo1d.cross_sections.outline.medium import Medium
+from echo1d.cross_sections.outline.aims import Aim
+from echo1d.cross_sections.outline.foresight import Foresight
 from echo1d.cross_sections.outline.problem import Problem
 from echo1d.cross_sections.outline.refinement import Solution
 from echo1d.cross_sections.outline.terms import Derivatives
@@ -19,12 +20,11 @@ from echo1d.model.arrays import ComplexArray, RealArray
 _SHARE = 0.75  # of the tolerance, for the frequencies that are solved
 _FLOOR = 1e-14  # of the largest term; it keeps the logarithm of mere rounding within bounds
 _WIDEST = 7.0  # range of ln k in one polynomial
-_QUASI_STATIC = 0.5  # k times the chamber's size, or a wave's phase across a layer
 
 
-def solve_smoothly(quantity: Derivatives, k: ComplexArray) -> Solution:
-    solution, is_left = Solution(quantity, k, np.zeros(len(k), bool)), np.ones(len(k), bool)
-    places = _smooth_places(quantity.problem, k)
+def solve_smoothly(quantity: Derivatives, k: ComplexArray, aim: Aim) -> Solution:
+    solution, is_left = Solution(quantity, k, False, aim), np.ones(len(k), bool)
+    places = _smooth_places(quantity.problem, k, aim.tolerance)
     if len(places):
         x = np.log(k.real[places])
         parts = ((x - x.min()) / (np.ptp(x) + 1e-9) * ceil(np.ptp(x) / _WIDEST)).astype(int)
@@ -34,26 +34,19 @@ def solve_smoothly(quantity: Derivatives, k: ComplexArray) -> Solution:
     return solution
 
 
-def _smooth_places(problem: Problem, k: ComplexArray) -> NDArray[np.intp]:
-    """The real k that need a march, and at which every layer is diffusive or electrically thin."""
+def _smooth_places(problem: Problem, k: ComplexArray, tolerance: float) -> NDArray[np.intp]:
     (places,) = np.nonzero((k.imag == 0) & (k.real > 1e-20))
     if len(places) < 10 or not problem.can_march or problem.is_empty:
         return places[:0]
-    k, planner = k[places], problem.planner
-    is_smooth = k.real * (planner.size + planner.stretches[-1].start) < _QUASI_STATIC
-    for stretch in planner.stretches:
-        rates = Medium.of(stretch.material, np.array(stretch.fractions), k, problem.xi, problem.unit).rates()
-        is_thin = np.abs(rates) * min(stretch.thickness, planner.size) < _QUASI_STATIC
-        is_smooth &= (is_thin | (np.abs(rates.imag) < 1.2 * rates.real)).all(axis=(0, 1))
-    surface = problem.points(places, k).surfaces[0]
-    return places[is_smooth & (surface.second_order.sum(axis=0) > problem.tolerance / 10)]
+    foresight = Foresight(problem, k[places], tolerance)
+    return places[foresight.needs_march & ~foresight.may_ring()]
 
 
 def _interpolate(
     quantity: Derivatives, k: ComplexArray, places: NDArray[np.intp], into: Solution
 ) -> NDArray[np.intp]:
     """Fill in these places where that meets the tolerance, and return those."""
-    tolerance, x = quantity.problem.tolerance, np.log(k.real[places])
+    tolerance, x = into.tolerance, np.log(k.real[places])
     middle, half = (x.max() + x.min()) / 2, np.ptp(x) / 2 + 1e-3
     # A diffusive wall's poles lie on the imaginary axis, π/2 from the real one in ln k, and are weak.
     count = ceil(log(0.3 / tolerance) / np.arcsinh(2 / half)) + 2
@@ -62,7 +55,7 @@ def _interpolate(
     # The nodes of a second try lie between those of the first.
     nodes = chebpts2(2 * count - 1)
     at_nodes = np.exp(middle + half * nodes) + 0j
-    known, is_known = Solution(quantity, at_nodes, False, _SHARE * tolerance), np.zeros(len(nodes), bool)
+    known, is_known = Solution(quantity, at_nodes, False, Aim(_SHARE * tolerance)), np.zeros(len(nodes), bool)
     for start in (0, 1):
         is_new = np.arange(len(nodes)) % 2 == start
         known.solve(at_nodes, is_new)

@@ -1,8 +1,9 @@
-"""How the layers are cut into slabs at each k.
+"""How the layers are cut at each k.
 
-A plan lists panels, and each panel is cut into the same number of slabs. Doubling that number quarters the
-error, so a few plans of rising fineness extrapolate to the exact wall. Plans are made from rounded rates,
-so that many k share one, and with it the modes of its slabs.
+A plan lists panels. Where the material allows it, a panel is a shell, which is crossed in one step. Any other
+is cut into the same number of slabs as the rest. Doubling that number quarters the error, so a few plans of
+rising fineness extrapolate to the exact wall. Plans are made from rounded rates, so that many k share one,
+and with it the modes of its shells and slabs.
 """
 
 from functools import lru_cache
@@ -14,6 +15,7 @@ import numpy as np
 
 from echo1d.cross_sections.outline.medium import Medium
 from echo1d.cross_sections.outline.plane_stack import Stretch
+from echo1d.cross_sections.outline.shell_cuts import Cut, Extent, shell_cuts
 from echo1d.model.arrays import ComplexArray, RealArray
 
 NEGLECTED = 0.02  # of the tolerance: the error that comes from taking the faint depths of the wall as flat
@@ -32,9 +34,20 @@ class Panel(NamedTuple):
     outer: float
     direction: complex = 1.0
     is_faint: bool = False  # whether so little field gets here that one slab will do
+    shell: Extent | None = None  # with the least degree
 
 
 Plan = tuple[Panel, ...]
+
+
+def turn_of(plan: Plan) -> float:
+    """About the radians through which the waves are followed."""
+    return sum(each.shell.turn if each.shell else _TURN for each in plan if not each.is_faint)
+
+
+def has_slabs(plan: Plan) -> bool:
+    """Whether the fineness changes anything."""
+    return any(not (panel.shell or panel.is_faint) for panel in plan)
 
 
 class Slabs(NamedTuple):
@@ -45,23 +58,25 @@ class Slabs(NamedTuple):
     thickness: ComplexArray
     fraction: RealArray  # of the layer, at which a graded material is taken
     is_faint: np.ndarray
+    panel: np.ndarray  # A shell counts as one slab.
 
 
 class Planner:
     def __init__(
-        self, stretches: list[Stretch], radius: float, size: float, tolerance: float, easing: float = 0.5
+        self, stretches: list[Stretch], radius: float, size: float, tolerance: float, is_mapped: bool = False
     ) -> None:
         """`radius` is the least radius of curvature to resolve, and `size` the outline's reach.
 
-        Where a wave has decayed by x e-folds, the panels are thicker by exp(`easing`·x).
+        A wall that `is_mapped` has no shells, and slabs thin enough to interpolate between their faces.
         """
         self.stretches, self._radius, self.size, self._tolerance = stretches, radius, size, tolerance
-        self._easing = easing
+        self._is_mapped = is_mapped
+        self._easing = 0.15 if is_mapped else 0.5  # After x e-folds the panels are thicker by exp(easing·x).
         self._panels = lru_cache(maxsize=4096)(self._panels_of)
+        self._shells = lru_cache(maxsize=4096)(self._shells_of)
 
     def for_maps(self, stretches: list[Stretch], accuracy: float) -> "Planner":
-        """A planner whose slabs stay thin enough to interpolate the field between their faces."""
-        return Planner(stretches, self._radius, self.size, accuracy, easing=0.15)
+        return Planner(stretches, self._radius, self.size, accuracy, is_mapped=True)
 
     def plans(self, k: ComplexArray, xi: float, unit: float, shares: RealArray) -> list[Plan | None]:
         """`shares` is the error of taking each stretch as flat. A plan is None if it would be too long."""
@@ -81,6 +96,9 @@ class Planner:
                     np.abs(rates).max(axis=0)
                     * np.exp(1j * np.arccos(rates.real.min(axis=0) / np.abs(rates).max(axis=0)))[None]
                 )
+            # A stretch is crossed to its end if the next one counts.
+            is_followed = decays[index + 1] > 0 if index + 1 < len(decays) else np.zeros(len(k), bool)
+            shells = self._shell_cuts(stretch, rates, decays[index], is_followed, ray)
             # |Γ| and Re Γ are rounded to octaves. A wave that hardly turns within the stretch sets no limit.
             sizes = 2 ** (np.round(np.log2(np.abs(rates)) + 0.25))
             damping = np.floor(2 * np.log2((rates.real / np.abs(rates)).clip(1e-12)) + 0.01) / 2
@@ -93,16 +111,21 @@ class Planner:
                 for pair in zip(sizes.T.tolist(), damping.T.tolist(), strict=True)
             ]
             keys = zip(waves, decays[index].tolist(), ray.tolist(), strict=True)
-            columns.append([self._panels(index, *key) for key in keys])
+            columns.append(
+                [
+                    self._shells(index, shell) if shell else self._panels(index, *key)
+                    for shell, key in zip(shells, keys, strict=True)
+                ]
+            )
         plans = (sum(parts, ()) for parts in zip(*columns, strict=True))
         return [plan if len(plan) <= MOST_PANELS else None for plan in plans]
 
     def slabs(self, plan: Plan, fineness: int) -> Slabs:
         rows = []
-        for panel in plan:
+        for number, panel in enumerate(plan):
             stretch = self.stretches[panel.stretch]
             base = stretch.start + self._radius
-            count = 1 if panel.is_faint else fineness
+            count = 1 if panel.is_faint or panel.shell else fineness
             growth = np.log1p((panel.outer - panel.inner) / (base + panel.inner))
             x = panel.inner + (base + panel.inner) * np.expm1(growth * np.arange(count + 1) / count)
             inner, thickness = x[:-1] * panel.direction, np.diff(x) * panel.direction + 0j
@@ -122,9 +145,50 @@ class Planner:
                     thickness,
                     fraction,
                     np.full(count, panel.is_faint),
+                    np.full(count, number),
                 )
             )
         return Slabs(*(np.concatenate(column)[::-1] for column in zip(*rows, strict=True)))
+
+    def _shell_cuts(
+        self,
+        stretch: Stretch,
+        rates: ComplexArray,
+        decays: RealArray,
+        is_followed: np.ndarray,
+        ray: np.ndarray,
+    ) -> list[Cut | None]:
+        """At each k, how the stretch is cut into shells, or None where it takes slabs."""
+        material, whole = stretch.material, stretch.thickness
+        if self._is_mapped or material.is_graded or not material.is_uniaxial:
+            return [None] * len(decays)
+        if whole == inf and (material.is_vacuum or rates.real.max() < 1e-100):
+            whole = self._farthest(stretch)
+        cuts = shell_cuts(rates, whole, np.where(is_followed, inf, decays + 1))
+        return [cut if is_fit else None for cut, is_fit in zip(cuts, (decays > 0) & (ray == 0), strict=True)]
+
+    def _shells_of(self, index: int, cut: Cut) -> Plan:
+        stretch = self.stretches[index]
+        panels = []
+        for extent in cut.extents(stretch.start, stretch.start + self._radius, self._tolerance):
+            inner, outer = extent.inner - stretch.start, extent.inner - stretch.start + extent.thickness
+            panels.append(Panel(index, inner, outer, shell=extent))
+        if cut.end == stretch.thickness and index == len(self.stretches) - 1:
+            panels[-1] = panels[-1]._replace(shell=extent._replace(is_backed=True))
+        if cut.end < stretch.thickness and not self.is_open(panels[-1]):
+            rest = stretch.thickness if stretch.thickness < inf else 30 * cut.end
+            panels.append(Panel(index, cut.end, rest, is_faint=True))
+        return tuple(panels)
+
+    def is_open(self, last: Panel) -> bool:
+        """Whether this panel ends so far out in an endless vacuum that the curves there are circles."""
+        stretch = self.stretches[last.stretch]
+        is_endless = stretch.thickness == inf and stretch.material.is_vacuum and not last.is_faint
+        return is_endless and last.direction == 1 and last.outer > 0.999 * self._farthest(stretch)
+
+    def _farthest(self, stretch: Stretch) -> float:
+        """The error falls as the cube of the distance, until rounding takes over."""
+        return float((self.size + stretch.start) * min((50 / self._tolerance) ** (1 / 3), _FARTHEST))
 
     def _panels_of(
         self, index: int, waves: frozenset[tuple[float, float]], decays: float, ray: float
@@ -135,8 +199,7 @@ class Planner:
         end = min(stretch.thickness, decays / slowest if slowest else inf) if decays else 0.0
         is_free = stretch.thickness == inf and slowest < 1e-100  # Such a field is static across the beam.
         if is_free and decays:
-            # The error falls as the cube of the distance, until rounding takes over.
-            end = (self.size + stretch.start) * min((50 / self._tolerance) ** (1 / 3), _FARTHEST)
+            end = self._farthest(stretch)
         edges = [0.0]
         while edges[-1] < end and len(edges) <= MOST_PANELS + 1:
             x = edges[-1]

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from echo1d.cross_sections.outline.analytic import DERIVATIVES
 from echo1d.cross_sections.outline.curve import Parity
-from echo1d.cross_sections.outline.level import survives
-from echo1d.cross_sections.outline.problem import Points, Problem, Vacuums
+from echo1d.cross_sections.outline.level import Vacuum, survives
+from echo1d.cross_sections.outline.problem import Cuts, Points, Problem, Vacuums
 from echo1d.cross_sections.outline.refinement import Quantity
-from echo1d.cross_sections.outline.steps import Plan
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.constants import Z0
 
@@ -55,28 +55,27 @@ class Derivatives(Quantity):
         added, error = {}, np.zeros((len(k), len(self.names)))
         for parity in self.parities:
             family, vacuum = problem.level(level).family(parity), vacuums[parity]
-            sources = np.concatenate([vacuum.at_beam[:, 0, :3], vacuum.at_beam[:, 1]], axis=1)
-            (used,) = np.nonzero(sources.any(axis=(0, 2)))
-            amplitudes = np.zeros(sources.shape, complex)
-            amplitudes[:, used] = family.solve_local(vacuum, points.surfaces, sources[:, used], is_corrected)
-            added[parity] = vacuum.impedance(amplitudes[:, :3].mT)
+            sources, used = _sources(vacuum)
+            amplitudes = family.solve_local(vacuum, points.surfaces, sources, is_corrected)
+            added[parity] = _spread(amplitudes @ sources.mT, used)
             # A change δy moves a term by ∮ δy·e_z(source)·e_z(witness) dl/k, which this bounds.
-            e_z = np.tensordot(amplitudes[:, used], family.e_z, (2, 1))
+            e_z = np.tensordot(amplitudes, family.e_z, (2, 1))
             doubt = problem.doubt(family, points.surfaces, is_corrected) / np.abs(k)[:, None]
-            sizes = np.zeros(sources.shape[:2])
+            sizes = np.zeros((len(k), 3 + len(DERIVATIVES)))
             sizes[:, used] = np.sqrt(((e_z.real**2 + e_z.imag**2) @ doubt[..., None])[..., 0])
             error += sizes[:, self._source] * sizes[:, 3 + self._witness]
         values = self._values(vacuums, added)
         return values, self.relative(k, error[:, None], values)
 
-    def marched(
-        self, level: int, vacuums: Vacuums, points: Points, plan: Plan, fineness: int
-    ) -> ComplexArray:
-        problem, added = self.problem, {}
-        for parity in self.parities:
-            family, vacuum = problem.level(level).family(parity), vacuums[parity]
-            parts = problem.marches(family, vacuum, points, (problem.planner, plan, fineness))
-            added[parity] = vacuum.impedance(np.concatenate([part.amplitudes for part in parts]))
+    def marched(self, level: int, vacuums: Vacuums, points: Points, cuts: Cuts) -> ComplexArray:
+        added = {}
+        for family, march in self.problem.marches(level, self.parities, points.k, cuts):
+            sources, used = _sources(vacuums[family.parity])
+            _, amplitudes, h_t, missed = family.solve_marched(vacuums[family.parity], march.fields, sources)
+            softness = 1j * family.aperture.softness(points.surfaces[0].y) / points.k
+            added[family.parity] = _spread(
+                amplitudes @ sources.mT + softness[:, None, None] * (h_t.mT @ missed), used
+            )
         return self._values(vacuums, added)
 
     def relative(self, k: ComplexArray, error: np.ndarray, values: ComplexArray) -> RealArray:
@@ -92,3 +91,17 @@ class Derivatives(Quantity):
         images = np.sum([vacuum.images for vacuum in vacuums.values()], axis=0)
         wall = np.sum([0 * images, *added.values()], axis=0)
         return np.stack([wall, wall + images], axis=1)[..., self._source, self._witness]
+
+
+def _sources(vacuum: Vacuum) -> tuple[ComplexArray, np.ndarray]:
+    """The derivatives of U at the source and then at the witness that do not vanish, and their places."""
+    sources = np.concatenate([vacuum.at_beam[:, 0, :3], vacuum.at_beam[:, 1]], axis=1)
+    (used,) = np.nonzero(sources.any(axis=(0, 2)))
+    return sources[:, used], used
+
+
+def _spread(reactions: ComplexArray, used: np.ndarray) -> ComplexArray:
+    """From the reactions between the `_sources`, Z∥/Z₀ as [k, at the source, at the witness]."""
+    every = np.zeros((len(reactions), *2 * (3 + len(DERIVATIVES),)), complex)
+    every[:, used[:, None], used] = reactions
+    return every[:, :3, 3:]

@@ -9,6 +9,7 @@ from typing import TypeVar
 from echo1d.model.monitor import Monitor
 
 Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
 
 
 def usable_cores() -> int:
@@ -22,9 +23,9 @@ class Workers:
         self.monitor = monitor or Monitor()
         self.stop = c_double(0)  # the slow kernels watch this
 
-    def each(self, work: Callable[[Item], None], items: Sequence[Item], stage: str | None = None) -> None:
+    def each(self, work: Callable[[Item], object], items: Sequence[Item], stage: str | None = None) -> None:
         """Do the work on every item, and report it as `stage` if that is given."""
-        if self.threads == 1 or len(items) == 1:
+        if self.threads == 1 or len(items) <= 1:
             for done, item in enumerate(items, 1):
                 work(item)
                 self._report(stage, done, len(items))
@@ -39,6 +40,12 @@ class Workers:
         finally:
             pool.shutdown(cancel_futures=True)
             self.stop.value = 0
+
+    def map(self, work: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+        """What the work gives for each item, in their order."""
+        outcomes: dict[int, Outcome] = {}
+        self.each(lambda place: outcomes.setdefault(place, work(items[place])), range(len(items)))
+        return [outcomes[place] for place in range(len(items))]
 
     def _report(self, stage: str | None, done: int, total: int) -> None:
         if stage is not None:

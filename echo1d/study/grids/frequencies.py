@@ -36,8 +36,7 @@ def default_wavenumbers(deck: Deck, impedance: Impedance) -> RealArray:
     valid_from = max((band.lowest * _PER_HERTZ for band in bands), default=0.0)
 
     stop = max(min(_round_up(10 * peak), valid_to * (1 - 1e-12), HIGHEST_K), _round_up(asked))
-    if echoes := impedance.section.echoes:  # Higher up, grooves are costly and have only a forest of poles.
-        stop = min(stop, max(echoes.exact_to / 2 * deck.beam.beta, (deck.resonances_up_to or 0) * _PER_HERTZ))
+    stop = min(stop, max(impedance.section.affordable_k(stop), (deck.resonances_up_to or 0) * _PER_HERTZ))
     searched = min(stop, max(30 * peak, (deck.resonances_up_to or 0) * _PER_HERTZ))
     poles = strongest_poles(impedance, peak, searched)[:_MOST_PEAKS]
     if not isinstance(impedance.section, Modal):
@@ -60,7 +59,7 @@ def _affordable_points(impedance: Impedance, k: float) -> float:
     section = impedance.section
     work = float(section.solves_per_frequency())
     if section.is_meshed((1,), impedance.terms):
-        work += section.mesh_cells(impedance(k * (1 - 1e-3j)))
+        work += section.cells_at(k * (1 - 1e-3j), lambda: impedance(k * (1 - 1e-3j)))
     return min(_MOST_WORK / work, _MOST_POINTS)
 
 

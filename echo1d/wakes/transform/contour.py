@@ -26,6 +26,7 @@ _SMOOTH = 1e-8  # a panel holds when its roughness is this small beside what rea
 _FAINT_BUDGET = 12_000  # samples, after which roughness is left if it is too faint to matter
 _LEAST_BATCH, _BATCH = 768, 16_384  # samples asked for at a time
 _FEW_CELLS = 32
+_JITTER = 1e-3  # of a sample: the most of its error that is taken for noise, in a wall that is known to ring
 _NARROWEST = 1e-12  # of q: rounding hides anything finer
 _LOG_FRACTIONS, _LOG_WEIGHTS = panels.composite_rule(np.array([-4.0, -2.0, 0.0]))  # of the ray, near its end
 
@@ -77,6 +78,7 @@ class Panels:
     size: RealArray  # [panel, column]
     roughness: RealArray
     is_noise: NDArray[np.bool_]  # whether the roughness is no more than the samples' errors
+    drift: RealArray  # what the samples' smooth errors could add to each wake
 
     @property
     def length(self) -> RealArray:
@@ -154,7 +156,7 @@ class Contour:
         growth = np.exp(self.path.depth * np.minimum(farthest, 2 * ORDER / self.widths))
         rounding = 2e-16 * (self.panels.start / self.panels.length)[:, None] * self.panels.size
         noise = np.where(self.panels.is_noise, self.panels.roughness, 0)
-        return np.linalg.norm((noise + rounding) * growth[:, None], axis=0)
+        return np.linalg.norm((noise + rounding) * growth[:, None] + self.panels.drift, axis=0)
 
 
 def trace(survey: Survey, path: Path, demand: Demand, budget: int) -> Contour:
@@ -231,14 +233,17 @@ def _sample(
     values, noise = samples.values.reshape(*q.shape, -1), samples.noise.reshape(*q.shape, -1)
     weight = envelope(q.real) * length * path.cell / 2
     magnitude = np.abs(values)
-    roughness = panels.roughness(values)
+    roughness, drift = panels.roughness(values), np.zeros(values[:, 0].shape)
+    if integrand.rings:
+        # A large error comes from misplaced resonances. That is smooth, and excuses no roughness.
+        jitter = np.minimum(noise, _JITTER * magnitude)
+        noise, drift = jitter, 2 * np.median((noise - jitter) * weight[..., None], axis=1)
     rounding = 1e-15 * (1 + start[:, None] / length) * magnitude.max(axis=1)
     is_noise = roughness <= 4 * (noise.max(axis=1) + rounding)  # white noise is as large in every coefficient
     # A panel of one cell may be rough from a resonance, which its quadrature does not mind.
     is_noise &= (level > 0)[:, None] | (roughness <= noise.max(axis=1) + rounding)
-    return Panels(
-        level, start, values, (magnitude * weight[..., None]).max(axis=1), roughness * weight[:, :1], is_noise
-    )
+    size = (magnitude * weight[..., None]).max(axis=1)
+    return Panels(level, start, values, size, roughness * weight[:, :1], is_noise, drift)
 
 
 def _generations(level: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -188,7 +188,8 @@ class _Choice:
             return replace(self, survey=survey).by_trial()
         # It may not ring at all, and then few samples reach the top.
         few = int(min(affordable(demand.top) / 2, _SHALLOW_BUDGET, samples(demand.top) / 3))
-        if few <= _GLANCE and self.effort == 1 and (top < demand.top or samples(top) > 2 * _GLANCE):
+        few *= not integrand.rings
+        if 0 < few <= _GLANCE and self.effort == 1 and (top < demand.top or samples(top) > 2 * _GLANCE):
             glance = self._glance()
             lost = self._ringing_beyond(top) / 3 if top < demand.top else 0
             if glance.top == demand.top and (glance.unresolved <= np.maximum(lost, demand.allowed)).all():

@@ -43,6 +43,7 @@ class Integrand:
     cells: Callable[[complex], float] | None = None  # the mesh cells that one sample takes, if any
     budget: int = 1_000_000  # the most samples that one contour may take
     echoes: Echoes | None = None  # of corrugated walls, which always ring and are costly to sample
+    rings: bool = False  # whether it is known to, so that no samples need be spent on finding out
     factor: Factor | None = None  # it multiplies what `evaluate` gives
     # The samples that `line.py` keeps, for each `evaluate`. Copies of an integrand share them.
     lines: dict[Any, dict[Any, Samples]] = field(default_factory=dict, compare=False, repr=False)

@@ -35,8 +35,14 @@ class _Fit(NamedTuple):
 class SmoothTable:
     """Call it as `evaluate`. A piece is fitted once it has been asked for as many samples as that takes."""
 
-    def __init__(self, evaluate: Callable[[ComplexArray], Samples], columns: int) -> None:
-        self._evaluate, self._columns = evaluate, columns
+    def __init__(
+        self,
+        evaluate: Callable[[ComplexArray], Samples],
+        columns: int,
+        is_worth: Callable[[RealArray], np.ndarray],
+    ) -> None:
+        """No piece is tried unless `is_worth` holds for its real q."""
+        self._evaluate, self._columns, self._is_worth = evaluate, columns, is_worth
         self._fits: dict[Piece, _Fit] = {}
         self._asked: Counter[Piece] = Counter()
 
@@ -68,7 +74,11 @@ class SmoothTable:
         return any(fit and fit.holds for fit in fits)
 
     def _fit(self, pieces: list[Piece]) -> None:
-        if not pieces:
+        for length, number in pieces:
+            if not (is_worth := self._is_worth(np.exp(length * (number + np.linspace(0, 1, 9))))).all():
+                none = np.zeros(0)
+                self._fits[length, number] = _Fit(none.astype(complex), none, none, False, not is_worth.any())
+        if not (pieces := [piece for piece in pieces if piece not in self._fits]):
             return
         w = np.array([_boundary(piece) for piece in pieces])
         values, noise = (array.reshape(*w.shape, -1) for array in self._evaluate(np.exp(w).ravel()))

@@ -1,0 +1,51 @@
+"""How well each sample of a wake must be solved.
+
+A potential needs the deck's tolerance only where the bunch's spectrum is strong, and a wake function needs
+1e-4. Both feel little of what lies far below their range, past the peak of a slow beam's field, or in the
+high modes of a thick lining. Each sample reports the error that it has, and the wake's error takes that in.
+"""
+
+from collections.abc import Callable
+from math import inf, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from echo1d.model.arrays import RealArray
+
+_FOR_FUNCTIONS, _ROUGHEST = 1e-4, 1e-2
+_PAST_PEAK = 5.0  # e-folds of a slow beam's field, past which its spectrum falls steadily
+_STATIC = 0.01  # k_z times the range of a wake. Below it, a sample counts as the root of that at most.
+_FIRST_MODES = 4.0  # radians across the layers. The modes above x radians hold a share of about this over x.
+# A local surface may serve from so many radians on, in samples that may err by so much. Its part in a wake's
+# error falls as the square of the radians.
+_FEWEST_RADIANS, _SHORT_WAVES = 50.0, 4e-3
+
+
+class Aim(NamedTuple):
+    tolerance: float
+    slack: float = 0.0  # the relative error that the potential can bear; 0 unless the samples are a wake's
+
+    def across(self, radians: float) -> float:
+        """The tolerance where the waves turn so far across the layers."""
+        modes = radians / _FIRST_MODES
+        return max(self.tolerance, min(self.slack * modes, _FOR_FUNCTIONS * modes**2, 2 * _ROUGHEST))
+
+    @property
+    def most_radians(self) -> float:
+        """A wall that is thicker is taken as a local surface."""
+        return _FEWEST_RADIANS * sqrt(max(_SHORT_WAVES / self.slack, 1)) if self.slack else inf
+
+
+class WakeAims(NamedTuple):
+    envelope: Callable[[RealArray], RealArray]  # of the bunch's spectrum, over k_z
+    farthest: float
+
+    def at(self, k_z: RealArray, decay: RealArray, tolerance: float) -> list[Aim]:
+        """`decay` is a slow beam's, in e-folds. The aims come in whole decades, so that many k share one."""
+        slack = tolerance / self.envelope(k_z).clip(1e-30, 1)
+        faintness = np.exp(0.7 * (decay - _PAST_PEAK).clip(0, 30))
+        faintness /= np.sqrt((k_z * self.farthest / _STATIC).clip(1e-30, 1))
+        wanted = np.array([np.minimum(slack, _FOR_FUNCTIONS), slack]) * faintness
+        decades = np.floor(np.log10(wanted.clip(max=_ROUGHEST) / tolerance) + 1e-9).clip(0)
+        return list(map(Aim, *(tolerance * 10**decades).tolist()))

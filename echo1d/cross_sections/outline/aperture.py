@@ -1,0 +1,98 @@
+"""The vacuum within the outline, as the wall's functions see it.
+
+The vacuum has the quadratic form of shell.py, with one face and δ = −ξ. Its e_z is the mix of the basis' u
+that comes closest to the wall's in energy, and its h_z is the mix of their v that the wall's e_t drives.
+
+On a good conductor the loss is ∮ H² dl/y, and the vacuum's basis knows H better than the wall's does. So the
+part of H that the wall's functions miss meets the local admittance y, to first order.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+from math import pi
+
+import numpy as np
+
+from echo1d.cross_sections.outline.analytic import AnalyticBasis, has_constant, opposite
+from echo1d.cross_sections.outline.elements import WallBasis
+from echo1d.model.arrays import ComplexArray, RealArray
+
+
+class Aperture:
+    def __init__(self, basis: AnalyticBasis, wall: WallBasis, overlaps: RealArray, xi: float) -> None:
+        """`overlaps` is ∫ f·f′ dl of the wall's functions."""
+        self._basis, self._xi, varying = basis, xi, basis.varying
+        self._is_looped = has_constant(opposite(basis.parity))  # The last v is then a constant.
+        self._moments = basis.on_wall(basis.values.imag, wall.slopes, wall.dtau)  # [v, function]
+        self._stiffness = basis.stiffness[:varying, :varying]
+        self._varies = np.arange(wall.slopes.shape[1]) > 0
+        # By Cauchy and Riemann, ∫ ∇u·∇e_z dA = −∮ v de_z. Of the u, only the constant has a mean on the wall.
+        self._driven = np.linalg.solve(self._stiffness, self._moments[:varying] * self._varies)
+        self.to_vacuum = basis.on_wall(basis.values.real, wall.values, basis.nodes.dl)  # [u, function]
+        self.to_vacuum[:varying] = -self._driven
+        self._static = (self._moments[:varying] * self._varies).T @ self._driven
+        # These functions have the identity as their integrals against the u.
+        duals = basis.values.real.copy()
+        duals[:, :varying] = np.linalg.solve(self._stiffness, basis.slopes.real[:, :varying].T).T
+        rest = duals - wall.values @ np.linalg.solve(overlaps, self.to_vacuum.T)
+        self._missed = basis.on_wall(rest, rest, basis.nodes.dl)
+        self._missed_rate = pi * len(self._varies) / (basis.nodes.dl.sum() / 4)
+
+    def parts(self, square: complex, u_mass: np.ndarray, v_mass: np.ndarray) -> dict[str, np.ndarray]:
+        """What the form needs at one ν², from the masses of the basis: T + s²·U, R, and w²."""
+        varying, loop = self._basis.varying, np.zeros(())
+        mass, moments = v_mass[:varying, :varying], self._moments[:varying]
+        if self._is_looped:
+            means = v_mass[:varying, -1:] / v_mass[-1, -1]
+            mass, moments = mass - means * v_mass[-1, :varying], moments - means * self._moments[-1]
+            loop = self._moments[-1, 0] ** 2 / v_mass[-1, -1]
+        h_z = np.linalg.solve(self._stiffness + square * mass, moments)
+        on_u = u_mass @ self.to_vacuum  # Each row is the integral of H against one u.
+        on_u[:varying] -= (1 + self._xi) * (mass @ h_z) * self._varies
+        return {
+            "inertia": self.to_vacuum.T @ on_u,
+            "compliance": moments.T @ h_z,
+            "loop": np.asarray(loop),
+            "inertia on u": on_u,
+            "coupling on u": -np.sqrt(1 + self._xi) * self._stiffness @ h_z,
+        }
+
+    def form(self, k: ComplexArray, part: Callable[[str], np.ndarray] | None) -> ComplexArray:
+        """The matrices [k, h, e] of the regular field. `part` gives the `parts` at each k, unless γ = ∞."""
+        part = part or self._at_light_speed.__getitem__
+        count, compliance = len(self._varies), part("compliance")
+        form = np.empty((len(k), 2 * count, 2 * count), complex)
+        form[:, :count, :count] = self._static - (k * k)[:, None, None] * part("inertia")
+        form[:, count:, :count] = compliance * (np.sqrt(1 + self._xi) * self._varies)
+        form[:, :count, count:] = form[:, count:, :count].mT
+        form[:, count:, count:] = self._xi * compliance
+        form[:, count, count] += part("loop") / (k * k)
+        return form
+
+    def missed(
+        self, k: ComplexArray, part: Callable[[str], np.ndarray] | None, e: ComplexArray, free: ComplexArray
+    ) -> tuple[ComplexArray, ComplexArray]:
+        """Two arrays [k, u, field], whose product is ∮ H·H′ dl of what the wall's functions miss.
+
+        `e` holds some fields on the face, and `free` is the integral of their sources' own H against each u.
+        """
+        part, (a, big_e), varying = (
+            part or self._at_light_speed.__getitem__,
+            np.split(e, 2, axis=1),
+            len(self._driven),
+        )
+        on_u = free - (k * k)[:, None, None] * (part("inertia on u") @ a)
+        on_u[:, :varying] += part("coupling on u") @ big_e - (self._moments[:varying] * self._varies) @ a
+        return on_u, self._missed @ on_u
+
+    def softness(self, y: ComplexArray) -> ComplexArray:
+        """1/y, which fades out where the field's depth is not small beside the detail that is missed."""
+        return np.asarray(y.conj() / (np.abs(y) ** 2 + self._missed_rate**2))
+
+    @cached_property
+    def _at_light_speed(self) -> dict[str, RealArray]:
+        """With ν = 0 the form holds only the sum of both masses, but for the means of the v."""
+        mass, varying = self._basis.mass, self._basis.varying
+        means = mass.copy()
+        means[:varying, :varying] = 0
+        return self.parts(0, mass, means)

@@ -1,0 +1,73 @@
+"""What the plane stack tells of a wall before anything is solved: where it rings, and what it will cost."""
+
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from echo1d.cross_sections.outline.aims import Aim
+from echo1d.cross_sections.outline.elements import Elements
+from echo1d.cross_sections.outline.medium import Medium
+from echo1d.cross_sections.outline.problem import Problem
+from echo1d.cross_sections.outline.steps import turn_of
+
+_QUASI_STATIC = 0.5  # k times the chamber's size, or a wave's phase across a layer
+_FAR_BELOW = 0.1  # k² over that at which a metal's surface resonates with the vacuum
+_HIDDEN = 1e-6  # of the tolerance: the power that may enter a layer which rings
+_METAL = 30.0  # times k; an admittance above this is a metal's
+# The cost in cells of a round mesh: of a local surface, and of a shell or a slab for each entry of a matrix.
+_LOCAL_CELLS, _CELLS_PER_ENTRY = 2000, 8
+_SLABS_PER_PANEL = 4
+
+
+class Foresight:
+    """Of some k, in the units of the problem."""
+
+    def __init__(self, problem: Problem, k: np.ndarray, tolerance: float = 0.0) -> None:
+        self._problem, self._tolerance = problem, tolerance or problem.tolerance
+        with np.errstate(all="ignore"):
+            self._points = problem.points(np.arange(len(k)), k.astype(complex))
+        self._surface = self._points.surfaces[0]
+        self.needs_march = problem.can_march & (self._surface.second_order.sum(axis=0) > self._tolerance / 10)
+
+    def may_ring(self) -> NDArray[np.bool_]:
+        """Whether a real k needs a march through a layer that is not diffusive, thin or hidden."""
+        if not self.needs_march.any():
+            return self.needs_march
+        problem, k, planner = self._problem, self._points.k, self._problem.planner
+        is_static = k.real * (planner.size + planner.stretches[-1].start) < _QUASI_STATIC
+        is_calm = is_static | (k.real**2 * planner.size < _FAR_BELOW * np.abs(self._surface.y))
+        for stretch, strength in zip(planner.stretches, self._surface.strength, strict=True):
+            medium = Medium.of(stretch.material, np.array(stretch.fractions), k, problem.xi, problem.unit)
+            rates = medium.rates()
+            is_thin = is_static & (np.abs(rates) * min(stretch.thickness, planner.size) < _QUASI_STATIC)
+            is_diffusive = np.abs(rates.imag) < 1.2 * rates.real
+            is_calm &= (is_thin | is_diffusive).all(axis=(0, 1)) | (strength < _HIDDEN * self._tolerance)
+        return self.needs_march & ~is_calm
+
+    def rings_openly(self) -> NDArray[np.bool_]:
+        """Whether it may ring with no metal in front."""
+        return self.may_ring() & (np.abs(self._surface.y) < _METAL * self._points.k.real)
+
+    def radians(self) -> np.ndarray:
+        """How far the waves turn across the layers where those may ring, and otherwise 0."""
+        found, rings = np.zeros(len(self._points)), self.may_ring()
+        if rings.any():
+            with np.errstate(all="ignore"):
+                plans = self._problem.plans(self._points[rings], self._tolerance)
+            found[rings] = [inf if plan is None else turn_of(plan) for plan in plans]
+        return found
+
+    def cells(self, aim: Aim, parities: int) -> float:
+        """The cost of the first k, once its shells are set up."""
+        problem, cells = self._problem, _LOCAL_CELLS * (3 if self._problem.xi else 1)
+        if not self.needs_march[0]:
+            return cells
+        with np.errstate(all="ignore"):
+            plan = problem.plans(self._points, self._tolerance)[0]
+        if plan is None or turn_of(plan) > aim.most_radians:
+            return cells
+        steps = 1 + sum(1 if panel.shell or panel.is_faint else _SLABS_PER_PANEL for panel in plan)
+        return (
+            cells + _CELLS_PER_ENTRY * Elements(problem.curve, problem.beam, 2).size ** 2 * parities * steps
+        )

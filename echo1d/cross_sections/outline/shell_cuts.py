@@ -1,0 +1,105 @@
+"""Where the shells of a layer lie, and their degrees.
+
+A shell costs far more to set up than to cross. So its faces lie on a lattice that many k share.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from math import ceil, hypot, inf, lgamma, log, log1p
+from typing import NamedTuple
+
+import numpy as np
+
+from echo1d.model.arrays import ComplexArray, RealArray
+
+_LEAST_TURN, _MOST_TURN = 3.0, 12.0  # the |Γ| times its thickness for which a shell is made
+_MOST_SHELLS = 64  # Slabs take a layer that would need more.
+_WIDENING = 4.0  # the most that ln g grows over a shell
+_DAMPED = 0.35  # the least Re Γ/|Γ| of a wave that dies within a few turns
+_GROWTH = 4.0  # Such a wave has shells that end this many times deeper than the one before.
+_MOST_DECAYS = 20.0
+
+
+class Extent(NamedTuple):
+    """Where a shell lies, and how finely it is resolved."""
+
+    inner: float  # the depth of its inner face
+    thickness: float
+    base: float  # The polynomials are in ln(1 + the depth within the shell/`base`).
+    degree: int
+    rate: float  # the largest |Γ| that it will be asked for
+    turn: float  # the radians of a wave that gets through it, or 0 for one that dies
+    is_backed: bool = False  # by a perfect conductor
+
+    def degree_at(self, level: int) -> int:
+        """Neighbouring levels differ in their degree, so that they show its error too."""
+        return self.degree + (level % 2 if level < 4 else level - 2)
+
+
+class Cut(NamedTuple):
+    """Shells from a layer's face to the depth `end`. The first has this `width`.
+
+    If `turn` is 0 the waves die, and the shells grow. Otherwise all are alike, and |Γ|·`width` is up to
+    `turn`.
+    """
+
+    width: float
+    end: float
+    turn: float
+
+    def extents(self, start: float, radius: float, tolerance: float) -> Iterator[Extent]:
+        """The layer starts at the depth `start`, where the least radius of curvature is `radius`."""
+        faces = [0.0]
+        while faces[-1] < self.end:
+            face = self.width * (len(faces) if self.turn else _GROWTH ** (len(faces) - 1))
+            faces.append(face if face < self.end * (1 - 1e-9) else self.end)
+        for first, last in pairwise(faces):
+            widening = log1p((last - first) / (radius + first))
+            count = ceil(widening / _WIDENING)
+            parts = first + (radius + first) * np.expm1(widening * np.arange(count) / count)
+            rate = self.turn / self.width or (
+                _MOST_DECAYS / _DAMPED / first if first else _GROWTH / self.width
+            )
+            for inner, outer in pairwise([*parts.tolist(), last]):
+                thickness, base = outer - inner, radius + inner
+                turn = rate * thickness if self.turn else 0.0
+                if turn:  # The points must not thin out where the waves need them.
+                    base, waves = (
+                        max(base, thickness * (turn - _LEAST_TURN) / 3),
+                        _wave_degree(turn, tolerance),
+                    )
+                else:
+                    base, waves = min(base, 2 * first or inf), ceil(-log(tolerance) / 2.3)
+                degree = ceil(hypot(waves, -log1p(thickness / base) * log(tolerance) / 7))
+                yield Extent(start + inner, thickness, base, max(degree, 3), rate, turn)
+
+
+def shell_cuts(rates: ComplexArray, thickness: float, decays: RealArray) -> list[Cut | None]:
+    """For each k of the `rates` [wave, k], the shells that follow its waves for so many `decays`."""
+    size, slowest = np.abs(rates).max(axis=0), rates.real.min(axis=0).clip(1e-200)
+    reach = np.minimum(np.where(decays < inf, decays.clip(max=_MOST_DECAYS), inf) / slowest, thickness).clip(
+        1e-200
+    )
+    is_damped = (reach < thickness) & (slowest > _DAMPED * size)
+
+    lattice = thickness if thickness < inf else 1.0
+    width = lattice / 2 ** np.ceil(np.log2(np.maximum(size * lattice / _MOST_TURN, thickness < inf) + 1e-200))
+    count = np.ceil(reach / width - 1e-9)
+    turn = _LEAST_TURN * 2 ** np.ceil(np.log2(np.maximum(size * width / _LEAST_TURN, 1)))
+
+    first = _GROWTH ** np.floor(np.log(_GROWTH / size.clip(1e-200)) / log(_GROWTH))
+    last = np.maximum(_GROWTH ** np.ceil(np.log(reach) / log(_GROWTH)), first)
+    columns = np.where(is_damped, [first, last, 0 * turn], [width, count * width, turn])
+    columns[1] = np.minimum(columns[1], thickness)
+    is_fit = is_damped | (count <= _MOST_SHELLS)
+    return [Cut(*row) if fits else None for row, fits in zip(columns.T.tolist(), is_fit, strict=True)]
+
+
+def _wave_degree(turn: float, tolerance: float) -> int:
+    """The degree at which a shell keeps the phase of a wave. Its error is that of a Padé approximant."""
+
+    def error(n: int) -> float:
+        factorials = 2 * lgamma(n + 1) - lgamma(2 * n + 1) - lgamma(2 * n + 2)
+        return factorials + (2 * n + 1) * log(turn) - turn**2 / (8 * n + 4)
+
+    return next(n for n in range(max(ceil(turn / 2), 2), 999) if error(n) < log(tolerance / 3))
