@@ -38,7 +38,7 @@ _BLOCK, _TRACED_BLOCK = (
     100_000,
     1_000_000,
 )  # numbers in one matrix of a block of k, and in all faces of a march
-_FEWEST_IN_BLOCK = 6
+_LEAST_SHARE = 0.3  # of a block; threads with less spend their time waiting for each other's Python
 
 Outcome = TypeVar("Outcome")
 Vacuums = dict[Parity, Vacuum]
@@ -123,7 +123,8 @@ class Problem:
             self.workers.each(lambda leg: self._way(*leg), legs)
             faces = len(self._route(families[0], *cuts).slabs.depth)
             size = min(_BLOCK, _TRACED_BLOCK // faces if is_traced else _BLOCK) // (2 * at.elements.size) ** 2
-        count = max(ceil(len(points) / max(size, 1)), min(len(points) // _FEWEST_IN_BLOCK, 4))
+        count = ceil(len(points) / max(size, 1))
+        count += count % 2 * (len(points) > max(size * _LEAST_SHARE, 1))  # An even number is shared better.
         blocks = [points[which] for which in np.array_split(np.arange(len(points)), count)]
 
         def solve(block: Points) -> Outcome:

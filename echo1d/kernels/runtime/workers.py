@@ -1,8 +1,9 @@
 """Threads that share blocks of frequencies. Blocks never depend on the threads, so neither do the bits."""
 
 import os
+import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from ctypes import c_double
 from typing import TypeVar
 
@@ -11,10 +12,23 @@ from echo1d.model.monitor import Monitor
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
+_callers = threading.local()
+
 
 def usable_cores() -> int:
     """The cores that this process may use, which a batch system can restrict."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _pool(threads: int) -> ThreadPoolExecutor:
+    """A new thread is slow to get a core and memory of its own, so threads are kept for the next call.
+
+    Each calling thread has its own, so that work may share out further work. A forked process starts afresh.
+    """
+    if getattr(_callers, "key", None) != (os.getpid(), threads):
+        _callers.key, _callers.pool = (os.getpid(), threads), ThreadPoolExecutor(threads)
+    pool: ThreadPoolExecutor = _callers.pool
+    return pool
 
 
 class Workers:
@@ -30,16 +44,20 @@ class Workers:
                 work(item)
                 self._report(stage, done, len(items))
             return
-        pool = ThreadPoolExecutor(self.threads)
+        futures: list[Future[object]] = []
         try:
-            for done, _ in enumerate(pool.map(work, items), 1):
+            pool = _pool(self.threads)
+            futures.extend(pool.submit(work, item) for item in items)
+            for done, future in enumerate(futures, 1):
+                future.result()
                 self._report(stage, done, len(items))
         except BaseException:
             self.stop.value = 1
+            try:
+                wait([future for future in futures if not future.cancel()])
+            finally:
+                self.stop.value = 0
             raise
-        finally:
-            pool.shutdown(cancel_futures=True)
-            self.stop.value = 0
 
     def map(self, work: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
         """What the work gives for each item, in their order."""
