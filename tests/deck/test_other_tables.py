@@ -115,6 +115,11 @@ def test_an_outline_with_arcs_draws_a_warning(pipe, path):
     assert "bulge" in pipe(polygon(path)).warnings[0]
 
 
+def test_an_outline_that_may_begin_with_its_count_draws_a_warning(pipe, path):
+    path.write_text("4 2\n20 -10\n-20 -10\n-20 10\n3 10\n")
+    assert "counts the rows" in pipe(polygon(path, ", unit = 'mm'")).warnings[0]
+
+
 def surface(path, keys=""):
     return f"layers.1={{ thickness = inf, surface_impedance = {{ file = '{path}' {keys} }} }}"
 

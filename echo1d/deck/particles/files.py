@@ -60,8 +60,9 @@ def read_particles(path: Path, code: str, page: int | None = None) -> Particles:
     except Exception as error:  # The libraries meet a damaged file with exceptions of every kind.
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         raise InputError(f"{path} cannot be read as one bunch of {code} particles ({cause}).") from None
-    if not all(np.isfinite(each).all() for each in (particles.z, particles.t, particles.weights)):
-        raise InputError(f"{path}: some particles have no finite position or charge; remove them.")
+    numbers = (each for each in vars(particles).values() if each is not None)
+    if not all((np.abs(each) < 1e100).all() for each in numbers):  # Sums of larger ones would overflow.
+        raise InputError(f"{path}: some particles have no finite position, charge or momentum; remove them.")
     return particles
 
 

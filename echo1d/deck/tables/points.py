@@ -28,6 +28,11 @@ def read_points(keys: DataFile, place: Place) -> RealArray:
         place.warn(
             f"the column {show(heading)} is left out, and the edges are straight; add points along arcs."
         )
+    first, rest = [cell.strip() for cell in sheet.body.rows[0].cells], len(sheet.body.rows) - 1
+    if first == [str(rest), "2"]:
+        place.warn(
+            f"the first row, {rest} and 2, is read as a point. If it counts the rows and columns, remove it."
+        )
     return read_data(keys, ((X,), (Y,)), place, unit_for_all=True).values()
 
 
