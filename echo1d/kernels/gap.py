@@ -7,6 +7,8 @@ solutions carry to the beam. docs/methods.md, "The vacuum", has every formula of
 
 from math import pi
 
+from numpy import euler_gamma
+
 from echo1d.kernels.bessel import bessel
 from echo1d.kernels.blocks import Wave, load_matrix, load_wall, load_wave
 from echo1d.kernels.records import LANES, Block, Gap
@@ -26,11 +28,12 @@ from echo1d.kernels.simd.algebra import (
 )
 from echo1d.kernels.simd.elementary import TINY, exp, log, modulus, norm, sqrt, tanh_and_sech
 from echo1d.kernels.simd.lane_types import Complex, Real
-from echo1d.kernels.simd.lanes import join, maximum, minimum, real_abs, spread, store, where
+from echo1d.kernels.simd.lanes import any_lane, join, maximum, minimum, real_abs, spread, store, where
 from echo1d.model.constants import Z0
 
 # |k_y|·a below which even and odd fields are the accurate basis, and above which the two walls are.
 _NARROW = 0.1
+_NEAR_LIGHT = 0.03  # |ν₀|·a, below which a few terms give the Bessel functions to rounding
 
 
 def round_pipe(block: Block, gap: Gap) -> None:
@@ -40,11 +43,15 @@ def round_pipe(block: Block, gap: Gap) -> None:
         wave, wall = load_wave(block, i), load_wall(block.wall, block.count, i)
         nu2 = wave.k * wave.k * wave.xi
         p, product, log_i = spread(0.5 / (m + 1) + 0j), spread(0j), spread(0j)
-        if block.xi != 0:
+        falling = spread(1 + 0j)  # exp(−2·log_i)
+        if block.xi != 0 and m < 2 and not any_lane(~(norm(nu2 * a2) < _NEAR_LIGHT**4)):
+            p, product, log_i, falling = _near_light(m, 0.25 * a2 * nu2)
+        elif block.xi != 0:
             x = sqrt(nu2) * gap.size
             values = bessel(m, where(norm(x) > 1e-100, x, 1e-50))
             p, product = values.growing, values.product
             log_i = log(product / values.k) - values.log_scale + x
+            falling = exp(-2 * log_i)
         if gap.admittances:
             y = load_matrix(gap.admittances, block.count, i)
         elif m == 0:
@@ -54,7 +61,7 @@ def round_pipe(block: Block, gap: Gap) -> None:
             y = symmetric((m * m - wave.k * wave.k * a2 * s) * over, -wave.kz * m * over, nu2 * over)
         field, denominator, growth = _wall_field(wall.z, y, wave.k * wave.xi * product)
         field *= (2 if m else 1) / (2 * pi)
-        mode = field * exp(-2 * log_i) if block.xi != 0 else field
+        mode = field * falling if block.xi != 0 else field
         for row, value in enumerate((join(growth, 0.0), field, mode, log_i)):
             store(gap.field, i + row * block.count, value)
         if block.wants_determinant:
@@ -143,6 +150,21 @@ def _size(z: Complex) -> Real:
     That is enough for an estimate of rounding.
     """
     return real_abs(z.real) + real_abs(z.imag)
+
+
+@kernel
+def _near_light(m: int, t: Complex) -> tuple[Complex, Complex, Complex, Complex]:
+    """Return I_{m+1}/(x·I_m), I_m·K_m, ln Î_m and 1/Î_m² at the orders 0 and 1, from series in t = x²/4."""
+    i0, i1 = 1 + t * (1 + t * (1 / 4 + t * (1 / 36))), 1 + t * (1 / 2 + t * (1 / 12 + t * (1 / 144)))
+    k0 = (
+        t * (1 + t * (3 / 8 + t * (11 / 216)))
+        - (0.5 * log(where(norm(t) > 1e-200, t, 1e-100)) + euler_gamma) * i0
+    )
+    over = 1 / (i1 if m else i0)
+    if m == 0:
+        return 0.5 * i1 * over, i0 * k0, t * (1 - t * (1 / 4 - t * (1 / 9 - t * (11 / 192)))), over * over
+    i2, log_i = 1 + t * (1 / 3 + t * (1 / 24 + t * (1 / 360))), t * (1 / 2 - t * (1 / 24 - t * (1 / 144)))
+    return 0.25 * i2 * over, i1 * (0.5 - t * i1 * k0) / i0, log_i, over * over
 
 
 @kernel
