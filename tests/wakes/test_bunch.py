@@ -3,6 +3,7 @@ import pytest
 
 from echo1d.model.beam import Gaussian, Polyline, Train
 from echo1d.wakes.bunch.density import centroid_and_rms, line_density, thinned
+from echo1d.wakes.bunch.spectra import GaussianSpectrum
 
 
 def test_a_ramp_has_its_centroid_at_two_thirds():
@@ -22,3 +23,9 @@ def test_thinning_keeps_the_charge_and_tells_how_much_it_moves():
     assert len(fit.s) == 101
     assert np.trapezoid(fit.density, fit.s) == pytest.approx(1, rel=1e-12)
     assert moved == pytest.approx(0.5 / (2 * np.pi * 500), rel=0.02)
+
+
+def test_an_even_train_has_the_spectrum_of_a_geometric_series():
+    q, count = np.linspace(1, 300, 50)[:, None] + np.arange(3) - 0.01j, 99
+    spectrum = GaussianSpectrum(0.0, 0.7 * np.arange(count), np.ones(count))(q)
+    np.testing.assert_allclose(spectrum, np.sin(0.35 * count * q) / np.sin(0.35 * q), atol=1e-9)

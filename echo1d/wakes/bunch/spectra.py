@@ -152,5 +152,14 @@ def _phase_sum(q: ComplexArray, s: RealArray, amounts: RealArray) -> ComplexArra
     for start in range(0, len(s), chunk):
         part = slice(start, start + chunk)
         within = amounts[part, None] * np.exp(-1j * np.outer(s[part], q[0] - q[0, 0]))
-        total += np.exp(-1j * np.outer(q[:, 0], s[part])) @ within
+        total += _phases(q[:, 0], s[part]) @ within
     return total
+
+
+def _phases(q: ComplexArray, s: RealArray) -> ComplexArray:
+    """exp(−iqs) as [q, s]. Evenly spaced s take the product of two small tables, which is far quicker."""
+    step, side = (s[-1] - s[0]) / max(len(s) - 1, 1), ceil(len(s) ** 0.5)
+    if side < 5 or np.abs(s - s[0] - step * np.arange(len(s))).max() > 1e-15 * np.abs(s).max():
+        return np.exp(-1j * np.outer(q, s))
+    coarse, fine = (np.exp(-1j * np.outer(q, each)) for each in (s[::side], step * np.arange(side)))
+    return (coarse[:, :, None] * fine[:, None]).reshape(len(q), -1)[:, : len(s)]
