@@ -5,13 +5,17 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from ctypes import c_double
+from functools import cache
 from typing import TypeVar
+
+import numpy as np
 
 from echo1d.model.monitor import Monitor
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
+_LARGE_ARRAY = 12_000_000  # bytes
 _callers = threading.local()
 
 
@@ -31,10 +35,21 @@ def _pool(threads: int) -> ThreadPoolExecutor:
     return pool
 
 
+@cache
+def _keep_freed_memory() -> None:
+    """Spare the page faults of memory that every block would take from the system and give back.
+
+    The GNU C library keeps freed memory up to twice the largest array that it has ever freed. This one is
+    never written to, so it costs nothing.
+    """
+    np.empty(_LARGE_ARRAY, np.uint8)
+
+
 class Workers:
     def __init__(self, threads: int | None = None, monitor: Monitor | None = None) -> None:
         self.threads = threads or usable_cores()
         self.monitor = monitor or Monitor()
+        _keep_freed_memory()
         self.stop = c_double(0)  # the slow kernels watch this
 
     def each(self, work: Callable[[Item], object], items: Sequence[Item], stage: str | None = None) -> None:
