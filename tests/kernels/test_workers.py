@@ -16,6 +16,7 @@ from tests.chambers import PITZ, SAPPHIRE, deck_of, pipe, plates, rectangle
         (pipe(0.45e-3), {**PITZ, "eps": {"r": 6, "phi": 4, "z": 4}}, 9001),
         (rectangle(1.5e-3, 11e-3), SAPPHIRE, 2001),
         (plates(1.5e-3), SAPPHIRE, 101),
+        ({"shape": "elliptical", "half_gap": 2e-4, "width": 5e-4}, PITZ, 301),
     ],
 )
 def test_threads_change_no_bit(geometry, layer, points):
@@ -48,3 +49,9 @@ def test_a_failure_tells_the_other_threads_to_stop():
         workers.each(work, range(1000))
     assert len(stopped) < 999
     assert workers.stop.value == 0
+
+
+def test_work_may_share_out_further_work():
+    workers = Workers(2)
+    sums = workers.map(lambda count: sum(workers.map(abs, range(count))), range(20))
+    assert sums == [count * (count - 1) // 2 for count in range(20)]

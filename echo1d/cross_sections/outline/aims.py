@@ -6,7 +6,7 @@ high modes of a thick lining. Each sample reports the error that it has, and the
 """
 
 from collections.abc import Callable
-from math import inf, sqrt
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +14,15 @@ import numpy as np
 from echo1d.model.arrays import RealArray
 
 _FOR_FUNCTIONS, _ROUGHEST = 1e-4, 1e-2
-_PAST_PEAK = 5.0  # e-folds of a slow beam's field, past which its spectrum falls steadily
+_PAST_PEAK = 8.0  # e-folds of a slow beam's field, past which its spectrum falls steadily
+_METAL_GROWTH = 1e4  # Unlike a lining's, a metal's impedance may still rise so much while the spectrum falls.
 _STATIC = 0.01  # k_z times the range of a wake. Below it, a sample counts as the root of that at most.
 _FIRST_MODES = 4.0  # radians across the layers. The modes above x radians hold a share of about this over x.
 # A local surface may serve from so many radians on, in samples that may err by so much. Its part in a wake's
 # error falls as the square of the radians.
 _FEWEST_RADIANS, _SHORT_WAVES = 50.0, 4e-3
+_MOST_RADIANS = 150.0  # that a wake can afford to march
+_ONE_SHELL = 16.0
 
 
 class Aim(NamedTuple):
@@ -31,19 +34,22 @@ class Aim(NamedTuple):
         modes = radians / _FIRST_MODES
         return max(self.tolerance, min(self.slack * modes, _FOR_FUNCTIONS * modes**2, 2 * _ROUGHEST))
 
-    @property
-    def most_radians(self) -> float:
-        """A wall that is thicker is taken as a local surface."""
-        return _FEWEST_RADIANS * sqrt(max(_SHORT_WAVES / self.slack, 1)) if self.slack else inf
+    def takes_local(self, radians: float, error: float) -> bool:
+        """Whether a local surface will do for a wall of so many radians. It has this `error` on average."""
+        if not self.slack or radians <= _ONE_SHELL:
+            return False
+        most = min(_FEWEST_RADIANS * sqrt(max(_SHORT_WAVES / self.slack, 1)), _MOST_RADIANS)
+        return radians > most or error < 3 * self.across(radians)
 
 
 class WakeAims(NamedTuple):
     envelope: Callable[[RealArray], RealArray]  # of the bunch's spectrum, over k_z
     farthest: float
+    rings: bool
 
     def at(self, k_z: RealArray, decay: RealArray, tolerance: float) -> list[Aim]:
         """`decay` is a slow beam's, in e-folds. The aims come in whole decades, so that many k share one."""
-        slack = tolerance / self.envelope(k_z).clip(1e-30, 1)
+        slack = tolerance / (self.envelope(k_z) * (1 if self.rings else _METAL_GROWTH)).clip(1e-30, 1)
         faintness = np.exp(0.7 * (decay - _PAST_PEAK).clip(0, 30))
         faintness /= np.sqrt((k_z * self.farthest / _STATIC).clip(1e-30, 1))
         wanted = np.array([np.minimum(slack, _FOR_FUNCTIONS), slack]) * faintness

@@ -29,7 +29,7 @@ _MOST_POLES = 120  # No level follows one that has more.
 _LARGEST_STEP = 5e-4  # between the levels of neighbouring k, so that integrals over k take it for noise
 _FEW_POLES = 14
 _MOST_WORK = 2e7  # slabs times the cube of the number of modes, in one march of one parity
-_MOST_MODES = 4e8  # the same for the cubes of the numbers of modes in the shells
+_MOST_MODES, _MOST_MODES_IN_WAKES = 3e9, 4e8  # the same for the cubes of the numbers of modes in the shells
 _BLOCK = 1024  # values of k that are refined together
 _SCOUTS = 8  # one point in so many
 _ROUNDING = 1e-10
@@ -101,7 +101,10 @@ class Solution:
             return
         plans = problem.plans(points, self.tolerance)
         turns = {plan: inf if plan is None else turn_of(plan) for plan in set(plans)}
-        is_short = np.array([turns[plan] > self._aim.most_radians for plan in plans])
+        errors = points.surfaces[0].short_waves.tolist()
+        is_short = np.array(
+            [self._aim.takes_local(turns[plan], error) for plan, error in zip(plans, errors, strict=True)]
+        )
         if is_short.any():
             short = points[is_short]
             self._local(replace(short, surfaces=[short.surfaces[0].for_short_waves()]), is_corrected=False)
@@ -153,14 +156,17 @@ class Solution:
         levels, order = np.full(len(points), _first_level(tolerance)), np.argsort(np.abs(points.k))
         if len(points) > 3 * _SCOUTS:
             scouts = np.append(order[:-1:_SCOUTS], order[-1])
-            self._marched(points[scouts], plan, tolerance, levels[scouts])
-            reached = self.level[points.index[scouts]] - 1
+            last = self._marched(points[scouts], plan, tolerance, levels[scouts])
+            reached = self.level[points.index[scouts]].clip(max=last) - 1
             levels[order[:-1]] = np.minimum(reached[:-1], reached[1:]).repeat(_SCOUTS)[: len(order) - 1]
             order = np.setdiff1d(order, scouts)
         self._marched(points[order], plan, tolerance, levels[order].clip(_first_level(tolerance)))
 
-    def _marched(self, points: Points, plan: Plan, tolerance: float, first: NDArray[np.int_]) -> None:
-        """The slabs are refined at one level, and the next level gives a correction and its error."""
+    def _marched(self, points: Points, plan: Plan, tolerance: float, first: NDArray[np.int_]) -> int:
+        """The slabs are refined at one level, and the next level gives a correction and its error.
+
+        Each point starts at its `first` level. The result is the highest level that any of them took.
+        """
         problem, relative, level = self._problem, self._quantity.relative, int(first.min())
         marches = _Marches(self._quantity, points, plan)
         # The coarsest slabs disturb the high modes of a wedge, and so exaggerate what a level changes.
@@ -190,6 +196,7 @@ class Solution:
                 self._keep(points[ready], values + correction, error, level + 1, fineness)
                 is_open[at] = (error > tolerance) & (change > 0.1 * error) & (not is_last)
             active, level = active[is_open], level + 1
+        return level
 
     def _extrapolated(
         self, marches: "_Marches", level: int, which: NDArray[np.intp], aim: RealArray
@@ -239,7 +246,7 @@ class Solution:
         assert elements
         slabs = sum(not panel.shell for panel in plan) * fineness * max(elements.size, 20) ** 3
         shells = sum((elements.size * panel.shell.degree_at(level)) ** 3 for panel in plan if panel.shell)
-        return max(slabs / _MOST_WORK, shells / _MOST_MODES)
+        return max(slabs / _MOST_WORK, shells / (_MOST_MODES_IN_WAKES if self._aim.slack else _MOST_MODES))
 
 
 class _Marches:

@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from math import inf
 
 import numpy as np
 from numpy.typing import NDArray
+from threadpoolctl import ThreadpoolController
 
 from echo1d.cross_sections.base import NO_MODE, Cells, CrossSection, Modes, Terms
 from echo1d.cross_sections.inside.base import Absorber, FieldMap
@@ -33,6 +34,11 @@ _CLOSE = 0.06  # the beam's distance from the wall over the outline's reach
 _GRID_RADIANS = 20.0
 
 
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
+
+
 class Outline(CrossSection):
     estimates_rounding = eases_wakes = True
     _wake: WakeAims | None = None
@@ -51,7 +57,8 @@ class Outline(CrossSection):
         values, error = np.empty((len(k), *derivatives.shape), complex), np.empty(len(k))
         solutions = []
         for aim, places in grouped(self._aims(k)):
-            solutions.append(solution := solve_smoothly(derivatives, k[places] * problem.unit, aim))
+            with _blas().limit(limits=1):  # The matrices are small, and echo1d's own threads share them.
+                solutions.append(solution := solve_smoothly(derivatives, k[places] * problem.unit, aim))
             values[places], error[places] = solution.values, solution.error
         spectrum = Spectrum(derivatives.in_si(k, values), error)
         names = [name for name, _ in self.chamber.named_layers()]
@@ -69,7 +76,7 @@ class Outline(CrossSection):
 
     def for_wakes(self, envelope: Callable[[RealArray], RealArray], farthest: float) -> "Outline":
         eased = copy(self)
-        eased.problem, eased._wake = self.problem, WakeAims(envelope, farthest)
+        eased.problem, eased._wake = self.problem, WakeAims(envelope, farthest, self.is_known_to_ring)
         return eased
 
     def _aims(self, k: ComplexArray) -> list[Aim]:

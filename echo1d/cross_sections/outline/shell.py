@@ -50,9 +50,7 @@ class _Sum:
             series.append((far.T * ratios ** len(series)) @ far)
             is_felt = ratios ** len(series) > 1e-13
             far, ratios = far[is_felt], ratios[is_felt]
-        self._series = np.array(
-            series if constant is None else [constant, *(most * each for each in series)], complex
-        )
+        self._series = np.array(series if constant is None else [constant, *(most * each for each in series)])
 
     def __call__(self, square: ComplexArray) -> ComplexArray:
         powers = (square[:, None] / self._most) ** np.arange(len(self._series))

@@ -33,7 +33,7 @@ class Extent(NamedTuple):
 
     def degree_at(self, level: int) -> int:
         """Neighbouring levels differ in their degree, so that they show its error too."""
-        return self.degree + (level % 2 if level < 4 else level - 2)
+        return self.degree + level % 2 + 2 * (level // 4)
 
 
 class Cut(NamedTuple):

@@ -236,8 +236,8 @@ def _sample(
     roughness, drift = panels.roughness(values), np.zeros(values[:, 0].shape)
     if integrand.rings:
         # A large error comes from misplaced resonances. That is smooth, and excuses no roughness.
-        jitter = np.minimum(noise, _JITTER * magnitude)
-        noise, drift = jitter, 2 * np.median((noise - jitter) * weight[..., None], axis=1)
+        drift = 2 * np.median(noise * weight[..., None], axis=1)
+        noise = np.minimum(noise, _JITTER * magnitude)
     rounding = 1e-15 * (1 + start[:, None] / length) * magnitude.max(axis=1)
     is_noise = roughness <= 4 * (noise.max(axis=1) + rounding)  # white noise is as large in every coefficient
     # A panel of one cell may be rough from a resonance, which its quadrature does not mind.

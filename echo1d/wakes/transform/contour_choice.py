@@ -186,16 +186,17 @@ class _Choice:
         if top == demand.top and cost(top) * max(on_panels(top), _SHALLOW_BUDGET) < _MOST_CELLS / 8:
             survey = replace(self.survey, integrand=replace(integrand, budget=affordable(top)))
             return replace(self, survey=survey).by_trial()
-        # It may not ring at all, and then few samples reach the top.
-        few = int(min(affordable(demand.top) / 2, _SHALLOW_BUDGET, samples(demand.top) / 3))
-        few *= not integrand.rings
-        if 0 < few <= _GLANCE and self.effort == 1 and (top < demand.top or samples(top) > 2 * _GLANCE):
-            glance = self._glance()
-            lost = self._ringing_beyond(top) / 3 if top < demand.top else 0
-            if glance.top == demand.top and (glance.unresolved <= np.maximum(lost, demand.allowed)).all():
-                return glance, self._scatter(glance)
-        elif few > _SHORTEST_TRIAL and (shallow := self._panels(self._shallow, few)).holds_to == demand.top:
-            return self._checked(shallow, self._panels(1.6 * self._shallow, 2 * few))
+        if not integrand.rings:  # If it does not ring at all, few samples reach the top.
+            few = int(min(affordable(demand.top) / 2, _SHALLOW_BUDGET, samples(demand.top) / 3))
+            is_cut = top < demand.top
+            glances = self.effort == 1 and (is_cut or (few <= _GLANCE and samples(top) > 2 * _GLANCE))
+            tries = few > (_GLANCE if glances else _SHORTEST_TRIAL)
+            if tries and (shallow := self._panels(self._shallow, few)).holds_to == demand.top:
+                return self._checked(shallow, self._panels(1.6 * self._shallow, 2 * few))
+            if glances and (glance := self._glance()).top == demand.top:
+                lost = self._ringing_beyond(top) / 3 if is_cut else 0
+                if (glance.unresolved <= np.maximum(lost, demand.allowed)).all():
+                    return glance, self._scatter(glance)
 
         grid = self._grid(top)
         if grid is not None and max(self._cost(grid, top), _SHORTEST_TRIAL) < on_panels(top):
