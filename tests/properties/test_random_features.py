@@ -32,10 +32,10 @@ def seeds(quick, stress):
     return range(stress if IS_STRESS else quick)
 
 
-def cases(**counts):
-    """Each kind of chamber has one count for `make test` and one for `make stress`."""
+def cases(*rare, **counts):
+    """Each kind of chamber has one count for `make test` and one for `make stress`. The `rare` always run."""
     drawn = [(kind, seed) for kind, count in counts.items() for seed in seeds(*count)]
-    return pytest.mark.parametrize(("kind", "seed"), drawn)
+    return pytest.mark.parametrize(("kind", "seed"), list(dict.fromkeys([*drawn, *rare])))
 
 
 def drawn(kind, seed):
@@ -123,7 +123,8 @@ def test_a_map_does_not_change_when_the_layers_are_split(kind, seed):
     assert (np.abs(whole - halved) <= allowed + more).all()
 
 
-@cases(layered=(4, 300), surface=(2, 100), outline=(1, 30), corrugated=(1, 50))
+# The rare case has guided waves between corrugated plates.
+@cases(("corrugated", 15), layered=(4, 300), surface=(2, 100), outline=(1, 30), corrugated=(1, 50))
 def test_the_mapped_field_at_a_witness_is_its_impedance(kind, seed):
     case = drawn(kind, seed)
     witness = Point(0.4 * case.chamber.wall.distance, -0.45 * case.chamber.wall.distance)

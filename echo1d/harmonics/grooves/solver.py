@@ -166,7 +166,7 @@ class GroovedSolver(Solver):
 
     def _stands_for_real(self, k: ComplexArray) -> bool:
         """Whether k is damped only to take the limit of no loss. A wake's contour would lie level."""
-        return bool(np.allclose(k.imag / k.real, 0, atol=1e-5) and np.ptp(k.imag) > 0)
+        return bool(np.allclose(k.imag / k.real, 0, atol=1e-5) and (np.ptp(k.imag) or not np.ptp(k.real)))
 
     def _distance(self, height: float) -> float:
         return self._face - self._sign * height
