@@ -49,7 +49,8 @@ def study(case, **requests):
     return run_study(Deck(case.chamber, case.beam, frequencies=grid, solver=solver, **requests))
 
 
-@cases(surface=(12, 600), outline=(1, 60), corrugated=(1, 100))
+# The rare case has filled grooves, whose functions converge slowly.
+@cases(("corrugated", 84), surface=(12, 600), outline=(1, 60), corrugated=(1, 100))
 def test_the_impedance_obeys_the_exact_laws_within_its_reported_error(kind, seed):
     solution = laws.Solution(drawn(kind, seed))
     for law in (*laws.EXACT_LAWS, laws.survives_a_tighter_tolerance):

@@ -31,7 +31,7 @@ from echo1d.numerics.stieltjes_table import StieltjesTable
 
 _CORNER_WEIGHT = 1e-3  # the length that a radian of a corner counts as, when e_z is fitted on the wall
 _BESSEL_ZERO = 2.404825
-_TABLE_SHARE = 3e-3  # of the tolerance, for the table of a slow beam's vacuum
+_TABLE_SHARE = 4e-4  # of the tolerance, for the table of a slow beam's vacuum
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ class Level:
         """What keeps the `DERIVATIVES` of U at each point of the beam within bounds as ν grows."""
         rate = np.sqrt(nu * nu + self._lowest)[:, None, None, None]
         orders = np.sum(DERIVATIVES, axis=1)[:, None]
-        return np.exp(rate * self._gaps[:, None, None]) / (1 + rate) ** (orders + 0.5)
+        return np.exp(rate * self._gaps[:, None, None]) / (3 + rate) ** (orders + 0.5)
 
     @cached_property
     def _table(self) -> StieltjesTable[tuple[Parity, str]]:

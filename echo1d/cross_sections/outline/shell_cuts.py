@@ -15,6 +15,8 @@ from echo1d.model.arrays import ComplexArray, RealArray
 _LEAST_TURN, _MOST_TURN = 3.0, 12.0  # the |Γ| times its thickness for which a shell is made
 _MOST_SHELLS = 64  # Slabs take a layer that would need more.
 _WIDENING = 4.0  # the most that ln g grows over a shell
+_WAVY_WIDENING = 1.8  # the same if waves need its points evenly spread
+_CORNER = 0.1  # A smaller radius of curvature is a corner's, whose error no thinner shell would cure.
 _DAMPED = 0.35  # the least Re Γ/|Γ| of a wave that dies within a few turns
 _GROWTH = 4.0  # Such a wave has shells that end this many times deeper than the one before.
 _MOST_DECAYS = 20.0
@@ -55,7 +57,8 @@ class Cut(NamedTuple):
             faces.append(face if face < self.end * (1 - 1e-9) else self.end)
         for first, last in pairwise(faces):
             widening = log1p((last - first) / (radius + first))
-            count = ceil(widening / _WIDENING)
+            is_wavy = self.turn > _LEAST_TURN and radius + first > _CORNER
+            count = ceil(widening / (_WAVY_WIDENING if is_wavy else _WIDENING))
             parts = first + (radius + first) * np.expm1(widening * np.arange(count) / count)
             rate = self.turn / self.width or (
                 _MOST_DECAYS / _DAMPED / first if first else _GROWTH / self.width

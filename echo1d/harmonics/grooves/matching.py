@@ -17,6 +17,7 @@ from echo1d.harmonics.grooves.surroundings import Waves
 from echo1d.model.arrays import ComplexArray
 
 _CLOSEST = 1e-8
+_FILLED = 1.6  # A filling's series is slower than a vacuum's, and its error up to the square of this larger.
 _MEMORY = 250_000  # complex numbers in the matrices of one block
 
 
@@ -110,6 +111,8 @@ def _match_block(
         logs += magnitude + 1j * np.angle(phase)
     z, neglected = _solve(matrix, openings, places)
     neglected[np.any([wall.has_other_edges(k) for wall in ruler.walls], axis=0)] *= 2  # The series is slower.
+    if not all(wall.material.is_vacuum for wall in ruler.walls):
+        neglected *= _FILLED
     return Relation(z, neglected, logs)
 
 

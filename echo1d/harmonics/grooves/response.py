@@ -76,8 +76,6 @@ class WallResponse:
             relation = match_harmonics(self.ruler, classes[rough], k[rough], q[rough], kz_over_k, aim)
             for whole, part in zip(answer, self._close(relation, k[rough], q[rough], xi), strict=True):
                 whole[rough] = part
-        # Where the refinements fall short, the terms fall more slowly than the estimate assumes.
-        answer.error[answer.error > max(aim, _FINEST)] *= 2
         return answer, classes
 
     def smooth(self, k: ComplexArray, q: ComplexArray, xi: float) -> Answer:
