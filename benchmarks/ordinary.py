@@ -18,7 +18,7 @@ from benchmarks.decks import run_command
 from benchmarks.ordinary_decks import ordinary_deck
 
 DECKS = 200
-_CAP = 50  # in S; a run that takes longer is stopped, which keeps the whole within ten minutes
+_CAP = 200  # in S; a run that takes longer is stopped, which keeps the whole within twenty minutes
 _AIM = 40
 
 
@@ -41,9 +41,7 @@ def ordinary() -> Iterator[Row]:
         "of them without outline or grooves", [run for run in runs if not is_costly(run.remark)], cap
     )
     for run in reversed(runs):
-        if run.outcome not in ("", "stopped") or (
-            run.seconds > cap * _AIM / _CAP and not is_costly(run.remark)
-        ):
+        if run.outcome or (run.seconds > cap * _AIM / _CAP and not is_costly(run.remark)):
             yield Row(f"seed {run.seed}", run.seconds, ratio=run.remark)
 
 
