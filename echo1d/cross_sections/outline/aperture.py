@@ -76,11 +76,8 @@ class Aperture:
 
         `e` holds some fields on the face, and `free` is the integral of their sources' own H against each u.
         """
-        part, (a, big_e), varying = (
-            part or self._at_light_speed.__getitem__,
-            np.split(e, 2, axis=1),
-            len(self._driven),
-        )
+        part = part or self._at_light_speed.__getitem__
+        (a, big_e), varying = np.split(e, 2, axis=1), len(self._driven)
         on_u = free - (k * k)[:, None, None] * (part("inertia on u") @ a)
         on_u[:, :varying] += part("coupling on u") @ big_e - (self._moments[:varying] * self._varies) @ a
         return on_u, self._missed @ on_u

@@ -34,10 +34,8 @@ _DEAD = 100.0  # e-folds of a slow beam's field, past which the impedance is tak
 _WORST_SHARE = 10.0  # of the local admittance; a bound on its error beyond this tells nothing more
 _JUTTING = 6.0  # With this weight, all that the depth changes at a corner that juts in counts as an error.
 _CONTRAST = 1e6  # No edge conducts better than this many times the worst one.
-_BLOCK, _TRACED_BLOCK = (
-    100_000,
-    1_000_000,
-)  # numbers in one matrix of a block of k, and in all faces of a march
+_BLOCK = 100_000  # numbers in one matrix of a block of k
+_TRACED_BLOCK = 1_000_000  # the same, over all the faces of a march
 _LEAST_SHARE = 0.3  # of a block; threads with less spend their time waiting for each other's Python
 
 Outcome = TypeVar("Outcome")
@@ -99,9 +97,9 @@ class Problem:
             surfaces = [surface.limited(most) for surface in surfaces]
         return Points(index, k, surfaces)
 
-    def plans(self, points: Points, tolerance: float) -> list[Plan | None]:
+    def plans(self, points: Points, tolerance: float, in_slabs: bool = False) -> list[Plan | None]:
         shares = points.surfaces[0].coarseness * (self.tolerance / tolerance)
-        return self.planner.plans(points.k, self.xi, self.unit, shares)
+        return self.planner.plans(points.k, self.xi, self.unit, shares, in_slabs)
 
     def in_blocks(
         self,
@@ -125,7 +123,7 @@ class Problem:
             size = min(_BLOCK, _TRACED_BLOCK // faces if is_traced else _BLOCK) // (2 * at.elements.size) ** 2
         count = ceil(len(points) / max(size, 1))
         count += count % 2 * (len(points) > max(size * _LEAST_SHARE, 1))  # An even number is shared better.
-        blocks = [points[which] for which in np.array_split(np.arange(len(points)), count)]
+        blocks = [points[which] for which in np.array_split(np.arange(len(points)), count) if len(which)]
 
         def solve(block: Points) -> Outcome:
             with np.errstate(all="ignore"):
@@ -165,13 +163,13 @@ class Problem:
     def doubt(self, family: Family, surfaces: list[Surface], is_corrected: bool) -> RealArray:
         """The error of the local admittance times dl, as [k, node]."""
         shares = np.array([(s.second_order if is_corrected else s.first_order).sum(axis=0) for s in surfaces])
-        depths = np.array([surface.depth for surface in surfaces])
         shares = shares.T[:, family.walls].clip(max=_WORST_SHARE)
         corners, weights = self._corners
         if len(corners):
             # Within the field's depth of a corner the wall is not local, the less so the more it turns.
             distance = np.abs(family.nodes.z[:, None] - corners)
-            depths = depths.T[:, family.walls] * self.gaps.min() + 1e-300
+            depths = np.array([surface.depth for surface in surfaces]).T[:, family.walls]
+            depths = depths * self.gaps.min() + 1e-300
             shares = shares + weights[distance.argmin(axis=1)] * np.exp(-distance.min(axis=1) / depths)
         return shares * np.abs([surface.y for surface in surfaces]).T[:, family.walls] * family.nodes.dl
 

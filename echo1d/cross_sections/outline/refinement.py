@@ -31,6 +31,7 @@ _FEW_POLES = 14
 _MOST_WORK = 2e7  # slabs times the cube of the number of modes, in one march of one parity
 _MOST_MODES, _MOST_MODES_IN_WAKES = 3e9, 4e8  # the same for the cubes of the numbers of modes in the shells
 _BLOCK = 1024  # values of k that are refined together
+_FEW_POINTS, _THICK = 10, 20.0  # that share a plan, and its radians
 _SCOUTS = 8  # one point in so many
 _ROUNDING = 1e-10
 _HOPELESS = 0.3  # A local surface whose admittance errs by more is not tried, if the wall can be marched.
@@ -99,7 +100,7 @@ class Solution:
         points = points[~is_done & ~(self.error[points.index] <= self.tolerance)]
         if not len(points):
             return
-        plans = problem.plans(points, self.tolerance)
+        plans = self._plans(points)
         turns = {plan: inf if plan is None else turn_of(plan) for plan in set(plans)}
         errors = points.surfaces[0].short_waves.tolist()
         is_short = np.array(
@@ -116,6 +117,17 @@ class Solution:
             else:
                 self.plans |= dict.fromkeys(group.index.tolist(), plan)
                 self._with_scouts(group, plan, self._aim.across(turns[plan]))
+
+    def _plans(self, points: Points) -> list[Plan | None]:
+        """A few points do not pay for the many shells of a thick layer, unless a wake will come back to them."""
+        plans = self._problem.plans(points, self.tolerance)
+        for plan, places in grouped(plans) if not self._aim.slack else ():
+            if plan and len(places) < _FEW_POINTS and turn_of(plan) > _THICK:
+                for place, other in zip(
+                    places, self._problem.plans(points[places], self.tolerance, True), strict=True
+                ):
+                    plans[place] = other or plan
+        return plans
 
     def _local(self, points: Points, is_corrected: bool) -> NDArray[np.intp]:
         """Returns the indices at which the levels ran out. A march would need the same functions there."""

@@ -31,7 +31,7 @@ from echo1d.model.result import Figure, LayerWork
 from echo1d.model.terms import ON_AXIS, TERMS
 
 _CLOSE = 0.06  # the beam's distance from the wall over the outline's reach
-_GRID_RADIANS = 20.0
+_GRID_RADIANS = 20.0  # across the layers, by the plan, which rounds them up
 
 
 @cache
@@ -64,14 +64,11 @@ class Outline(CrossSection):
         names = [name for name, _ in self.chamber.named_layers()]
         cuts = {(plan, each.fineness[index]) for each in solutions for index, plan in each.plans.items()}
         for plan, fineness in cuts:
-            cells: Counter[int] = Counter()
-            for panel in plan:
-                cells[problem.planner.stretches[panel.stretch].layer] += (
-                    0 if panel.is_faint else 1 if panel.shell else fineness
-                )
-            for layer, count in cells.items():
-                if fineness and count:
-                    spectrum.count_cells(NO_MODE, names[layer], count)
+            steps: Counter[str] = Counter()
+            for panel in (panel for panel in plan if fineness and not panel.is_faint):
+                steps[names[problem.planner.stretches[panel.stretch].layer]] += 1 if panel.shell else fineness
+            for name, count in steps.items():
+                spectrum.count_cells(NO_MODE, name, count)
         return spectrum
 
     def for_wakes(self, envelope: Callable[[RealArray], RealArray], farthest: float) -> "Outline":

@@ -74,7 +74,7 @@ class Shell:
             stiffness += _across(values, weights * stretching, sideways)
             return stiffness, _across(values, weights * stretching, mass)
 
-        self._count, self._is_backed = len(curves.overlap), extent.is_backed
+        self._count = len(curves.overlap)
         # On a conductor Δ = −x, which leaves the form in x alone.
         self._faces = np.kron([[1], [-1]] if extent.is_backed else np.eye(2), np.eye(self._count))
         self._varies = np.arange(self._faces.shape[1]) % self._count > 0  # D keeps these coefficients.
@@ -160,21 +160,15 @@ class Shell:
         charge = np.pad(self._charge.reshape(-1, count), ((0, 0), (0, count)))
         system = np.zeros((len(k), *2 * (size * len(form) + 1,)), complex)
         if outer is None:
-            system[:, :size, :size], system[:, :size, size], system[:, size, :size] = (
-                -form[0, 0],
-                -charge[0],
-                charge[0],
-            )
+            system[:, :size, :size] = -form[0, 0]
+            system[:, :size, size], system[:, size, :size] = -charge[0], charge[0]
         else:
             (xx, xd), (dx, dd) = form
             e, h = outer.reshape(len(k), 2, size, size).swapaxes(0, 1)
-            system[:, :size] = np.block(
-                [xd - xx, np.zeros((len(k), size, 1)) - charge[0, :, None], h - xd @ e]
-            )
-            system[:, size, :size], system[:, size, size + 1 :] = charge[0] - charge[1], charge[1] @ e
-            system[:, size + 1 :] = np.block(
-                [dx - dd, np.zeros((len(k), size, 1)) + charge[1, :, None], dd @ e - h]
-            )
+            inner, tem, beyond = system[:, :size], system[:, size], system[:, size + 1 :]
+            inner[..., :size], inner[..., size], inner[..., size + 1 :] = xd - xx, -charge[0], h - xd @ e
+            tem[:, :size], tem[:, size + 1 :] = charge[0] - charge[1], charge[1] @ e
+            beyond[..., :size], beyond[..., size], beyond[..., size + 1 :] = dx - dd, charge[1], dd @ e - h
         system[:, size, size] = -softness
         rate = np.sqrt(self._rates + np.abs(k[:, None]) ** 2) * (k / np.abs(k))[:, None]
         load = -1j * np.c_[rate * self._sizes[0], self._sizes[1] / rate]

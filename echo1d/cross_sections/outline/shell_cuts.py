@@ -30,7 +30,6 @@ class Extent(NamedTuple):
     base: float  # The polynomials are in ln(1 + the depth within the shell/`base`).
     degree: int
     rate: float  # the largest |Γ| that it will be asked for
-    turn: float  # the radians of a wave that gets through it, or 0 for one that dies
     is_backed: bool = False  # by a perfect conductor
 
     def degree_at(self, level: int) -> int:
@@ -48,6 +47,11 @@ class Cut(NamedTuple):
     width: float
     end: float
     turn: float
+
+    @property
+    def waves(self) -> float:
+        """The radians per depth of waves that turn within a shell and get through it, or else 0."""
+        return self.turn / self.width if self.turn > _LEAST_TURN else 0.0
 
     def extents(self, start: float, radius: float, tolerance: float) -> Iterator[Extent]:
         """The layer starts at the depth `start`, where the least radius of curvature is `radius`."""
@@ -74,7 +78,7 @@ class Cut(NamedTuple):
                 else:
                     base, waves = min(base, 2 * first or inf), ceil(-log(tolerance) / 2.3)
                 degree = ceil(hypot(waves, -log1p(thickness / base) * log(tolerance) / 7))
-                yield Extent(start + inner, thickness, base, max(degree, 3), rate, turn)
+                yield Extent(start + inner, thickness, base, max(degree, 3), rate)
 
 
 def shell_cuts(rates: ComplexArray, thickness: float, decays: RealArray) -> list[Cut | None]:

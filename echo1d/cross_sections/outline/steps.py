@@ -35,6 +35,7 @@ class Panel(NamedTuple):
     direction: complex = 1.0
     is_faint: bool = False  # whether so little field gets here that one slab will do
     shell: Extent | None = None  # with the least degree
+    turn: float = 0.0  # about the radians of the waves that get through it, if they turn at all
 
 
 Plan = tuple[Panel, ...]
@@ -42,7 +43,7 @@ Plan = tuple[Panel, ...]
 
 def turn_of(plan: Plan) -> float:
     """About the radians through which the waves are followed."""
-    return sum(each.shell.turn if each.shell else _TURN for each in plan if not each.is_faint)
+    return sum(panel.turn for panel in plan)
 
 
 def has_slabs(plan: Plan) -> bool:
@@ -78,8 +79,13 @@ class Planner:
     def for_maps(self, stretches: list[Stretch], accuracy: float) -> "Planner":
         return Planner(stretches, self._radius, self.size, accuracy, is_mapped=True)
 
-    def plans(self, k: ComplexArray, xi: float, unit: float, shares: RealArray) -> list[Plan | None]:
-        """`shares` is the error of taking each stretch as flat. A plan is None if it would be too long."""
+    def plans(
+        self, k: ComplexArray, xi: float, unit: float, shares: RealArray, in_slabs: bool = False
+    ) -> list[Plan | None]:
+        """`shares` is the error of taking each stretch as flat. A plan is None if it would be too long.
+
+        With `in_slabs`, a stretch in which the waves turn has no shells.
+        """
         behind = np.cumsum(shares[::-1], axis=0)[::-1].clip(1e-300)
         decays = np.ceil(np.log(behind / (NEGLECTED * self._tolerance)) / 2).clip(0)
         columns = []
@@ -99,6 +105,7 @@ class Planner:
             # A stretch is crossed to its end if the next one counts.
             is_followed = decays[index + 1] > 0 if index + 1 < len(decays) else np.zeros(len(k), bool)
             shells = self._shell_cuts(stretch, rates, decays[index], is_followed, ray)
+            shells = [None if cut is None or (in_slabs and cut.waves) else cut for cut in shells]
             # |Γ| and Re Γ are rounded to octaves. A wave that hardly turns within the stretch sets no limit.
             sizes = 2 ** (np.round(np.log2(np.abs(rates)) + 0.25))
             damping = np.floor(2 * np.log2((rates.real / np.abs(rates)).clip(1e-12)) + 0.01) / 2
@@ -162,7 +169,7 @@ class Planner:
         material, whole = stretch.material, stretch.thickness
         if self._is_mapped or material.is_graded or not material.is_uniaxial:
             return [None] * len(decays)
-        if whole == inf and (material.is_vacuum or rates.real.max() < 1e-100):
+        if whole == inf and (material.is_vacuum or rates.real.max(initial=0) < 1e-100):
             whole = self._farthest(stretch)
         cuts = shell_cuts(rates, whole, np.where(is_followed, inf, decays + 1))
         return [cut if is_fit else None for cut, is_fit in zip(cuts, (decays > 0) & (ray == 0), strict=True)]
@@ -172,7 +179,7 @@ class Planner:
         panels = []
         for extent in cut.extents(stretch.start, stretch.start + self._radius, self._tolerance):
             inner, outer = extent.inner - stretch.start, extent.inner - stretch.start + extent.thickness
-            panels.append(Panel(index, inner, outer, shell=extent))
+            panels.append(Panel(index, inner, outer, shell=extent, turn=cut.waves * extent.thickness))
         if cut.end == stretch.thickness and index == len(self.stretches) - 1:
             panels[-1] = panels[-1]._replace(shell=extent._replace(is_backed=True))
         if cut.end < stretch.thickness and not self.is_open(panels[-1]):
@@ -211,7 +218,8 @@ class Planner:
         if edges[-1] > end > 0:  # Shrink all panels alike, so that the last one ends in its place.
             shrunk = np.log1p(np.array(edges) / base) * np.log1p(end / base) / np.log1p(edges[-1] / base)
             edges = [*(base * np.expm1(shrunk[:-1])).tolist(), end]
-        panels = [Panel(index, inner, outer, direction) for inner, outer in pairwise(edges)]
+        turning = max((size for size, damping in waves if damping < size / 10), default=0.0)
+        panels = [Panel(index, a, b, direction, turn=turning * (b - a)) for a, b in pairwise(edges)]
         if end < stretch.thickness and not (is_free and decays):
             rest = stretch.thickness if stretch.thickness < inf else end + (1e3 if is_free else 100 / slowest)
             panels.append(Panel(index, end, rest, direction, is_faint=True))

@@ -11,7 +11,7 @@ from echo1d.model.beam import Gaussian
 from echo1d.study.grids.frequencies import default_wavenumbers
 from echo1d.wakes.terms import compute_wakes
 from tests.chambers import deck_of, impedance_of, pipe
-from tests.cross_sections.outline.shapes import RADIUS, STEEL, ellipse, polygon, worst
+from tests.cross_sections.outline.shapes import KICKER, RADIUS, STEEL, ellipse, polygon, worst
 
 HEXAGON = polygon([1.6 - 0.6j, 1.6 + 0.6j, 1.2j, -1.6 + 0.6j, -1.6 - 0.6j, -1.2j])
 
@@ -79,3 +79,19 @@ def test_a_coated_ceramic_keeps_its_potential_far_behind_a_long_bunch():
     )
     own, exact = (wakes.terms["dipolar_y"] for wakes in (circle, expected))
     assert abs(own - exact).max() < 1e-4 * abs(exact).max() and circle.error < 1e-3
+
+
+def test_many_thin_layers_do_not_pass_for_many_wavelengths():
+    one, many = (
+        deck_of(ellipse(), [{"thickness": 3e-3 / count, "eps": 5, "eps_loss_tangent": 0.01}] * count)
+        for count in (1, 20)
+    )
+    ends = [Impedance(deck.chamber, deck.beam).section.affordable_k(1e5) for deck in (one, many)]
+    assert ends[0] <= ends[1]
+
+
+@pytest.mark.parametrize("layers", [[STEEL], [{**STEEL, "thickness": 1e-3}, {"thickness": inf}], KICKER])
+def test_a_circle_has_the_static_limit_of_the_round_pipe(layers):
+    own, expected = (impedance_of(shape, layers, 20)([0.0]).terms for shape in (ellipse(), pipe(RADIUS)))
+    assert own["dipolar_y"] == pytest.approx(expected["dipolar_y"], rel=1e-6)
+    assert own["longitudinal"] == pytest.approx(expected["longitudinal"], rel=1e-6, abs=1e-12)
