@@ -15,6 +15,7 @@ import numpy as np
 
 from echo1d.cross_sections.outline.analytic import AnalyticBasis, has_constant, opposite
 from echo1d.cross_sections.outline.elements import WallBasis
+from echo1d.cross_sections.outline.nodes import Nodes
 from echo1d.model.arrays import ComplexArray, RealArray
 
 
@@ -31,10 +32,8 @@ class Aperture:
         self.to_vacuum = basis.on_wall(basis.values.real, wall.values, basis.nodes.dl)  # [u, function]
         self.to_vacuum[:varying] = -self._driven
         self._static = (self._moments[:varying] * self._varies).T @ self._driven
-        # These functions have the identity as their integrals against the u.
-        duals = basis.values.real.copy()
-        duals[:, :varying] = np.linalg.solve(self._stiffness, basis.slopes.real[:, :varying].T).T
-        rest = duals - wall.values @ np.linalg.solve(overlaps, self.to_vacuum.T)
+        self._kept = np.linalg.solve(overlaps, self.to_vacuum.T)
+        rest = self.missed_at(basis.nodes, wall)
         self._missed = basis.on_wall(rest, rest, basis.nodes.dl)
         self._missed_rate = pi * len(self._varies) / (basis.nodes.dl.sum() / 4)
 
@@ -81,6 +80,13 @@ class Aperture:
         on_u = free - (k * k)[:, None, None] * (part("inertia on u") @ a)
         on_u[:, :varying] += part("coupling on u") @ big_e - (self._moments[:varying] * self._varies) @ a
         return on_u, self._missed @ on_u
+
+    def missed_at(self, nodes: Nodes, wall: WallBasis) -> RealArray:
+        """What the wall's functions miss, as [node, u], of the H whose integral against that u alone is 1."""
+        duals, varying = self._basis.at(nodes.z).real, self._basis.varying
+        slopes = (self._basis.at(nodes.z, 1) * nodes.normal[:, None]).real
+        duals[:, :varying] = np.linalg.solve(self._stiffness, slopes[:, :varying].T).T
+        return np.asarray(duals - wall.values @ self._kept)
 
     def softness(self, y: ComplexArray) -> ComplexArray:
         """1/y, which fades out where the field's depth is not small beside the detail that is missed."""

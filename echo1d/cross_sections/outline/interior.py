@@ -71,7 +71,11 @@ class Interior:
             assert family.level.elements
             basis = family.level.elements.basis(nodes, family.parity)
             kinds = family.curves.coefficients(np.zeros(1), self.faces[:1])[:, 0].swapaxes(1, 2)
-            return np.concatenate([basis.values @ kinds[0], basis.slopes @ kinds[1]])
+            parts = np.concatenate([basis.values @ kinds[0], basis.slopes @ kinds[1]])
+            missed = family.aperture.missed_at(nodes, basis) @ self.marched.matched.h_t[..., 0].T
+            e_z = missed * family.aperture.softness(surfaces[0].y)
+            parts[:2] += [e_z, e_z * surfaces[0].y]
+            return parts
         values = family.basis.at(nodes.z)[:, family.pairs]
         along = (1j * nodes.normal[:, None] * family.basis.at(nodes.z, 1))[:, family.pairs]
         (e_z, of_e_z), (h_z, of_h_z) = (

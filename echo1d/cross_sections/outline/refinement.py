@@ -119,7 +119,7 @@ class Solution:
                 self._with_scouts(group, plan, self._aim.across(turns[plan]))
 
     def _plans(self, points: Points) -> list[Plan | None]:
-        """A few points do not pay for the many shells of a thick layer, unless a wake will come back to them."""
+        """A few points do not pay for the shells of a thick layer, unless a wake comes back to them."""
         plans = self._problem.plans(points, self.tolerance)
         for plan, places in grouped(plans) if not self._aim.slack else ():
             if plan and len(places) < _FEW_POINTS and turn_of(plan) > _THICK:
