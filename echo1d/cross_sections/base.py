@@ -125,6 +125,10 @@ class CrossSection(ABC):
         """
         return self
 
+    def with_settings(self, settings: SolverSettings) -> "CrossSection":
+        """The shape with the same tolerance or a looser one. It may share with this one what is costly to set up."""
+        return type(self)(self.chamber, self.beam, settings, self.workers)
+
     def own_block(self) -> int:
         """The most k that `evaluate` takes if it shares its own work among the threads, or else 0."""
         return 0

@@ -55,6 +55,13 @@ class Impedance:
         eased.section = self.section.for_wakes(envelope, farthest)
         return eased
 
+    def roughly(self, tolerance: float) -> "Impedance":
+        """The same at this tolerance, unless the deck's is looser."""
+        eased = copy(self)
+        eased.solver = replace(self.solver, tolerance=max(self.solver.tolerance, tolerance))
+        eased.section = self.section.with_settings(eased.solver)
+        return eased
+
     def modes_for(self, k: RealArray) -> tuple[int, ...]:
         """The orders or harmonics that belong in a result over these k."""
         return self.section.modes_for(k)

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from echo1d.kernels.records import LANES, Block, Rows
 from echo1d.kernels.runtime.build import kernel
 from echo1d.kernels.simd.elementary import exp, log, modulus, norm, sqrt
 from echo1d.kernels.simd.lane_types import Complex
-from echo1d.kernels.simd.lanes import any_lane, largest, maximum, real_sqrt, spread, where
+from echo1d.kernels.simd.lanes import any_lane, largest, load, maximum, real_sqrt, spread, store, where
 
 _EULER = np.euler_gamma
 _ASYMPTOTIC = 18.0  # the smallest term of Hankel's series is about exp(−2|z|)
@@ -30,6 +31,13 @@ class Bessel(NamedTuple):
     product: Complex  # I_m·K_m
     k: Complex
     log_scale: Complex
+
+
+def tabulate(block: Block, rows: Rows) -> None:
+    """Store the members of `Bessel` for the block's order, with its k as the argument."""
+    for i in range(0, block.count, LANES):
+        for row, value in enumerate(bessel(int(block.order), load(block.k, i))):
+            store(rows.address, i + row * block.count, value)
 
 
 @kernel

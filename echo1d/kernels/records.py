@@ -102,6 +102,12 @@ class Gap(Structure):
     )
 
 
+class Rows(Structure):
+    """Room for a kernel's results."""
+
+    _fields_ = _fields(c_int64, "address")  # complex [rows, count]
+
+
 class SideWalls(Structure):
     """The beam between a rectangle's side walls: x of source and witness from the centre, and y − y₀."""
 

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from echo1d.model.arrays import ComplexArray, RealArray
-from echo1d.numerics.panels import apply, rising_powers
+from echo1d.numerics.matrices import apply
+from echo1d.numerics.panels import rising_powers
 
 _REACH = 8  # grid points on each side of a phase; the error is about 1e-14
 _SHAPE = 1.5 * np.pi  # of the Kaiser–Bessel kernel, for a grid twice as fine as the series needs

@@ -1,12 +1,10 @@
 """Polynomials on the panel −1 ≤ x ≤ 1, held as their values at its Gauss nodes."""
 
-from typing import Any
-
 import numpy as np
 from numpy.polynomial import legendre
-from numpy.typing import NDArray
 
 from echo1d.model.arrays import ComplexArray, RealArray
+from echo1d.numerics.matrices import apply
 
 ORDER = 24
 NODES, WEIGHTS = legendre.leggauss(ORDER)
@@ -40,12 +38,6 @@ def rising_powers(x: RealArray, count: int) -> RealArray:
 def projection(x: RealArray, weights: RealArray) -> RealArray:
     """The matrix [node, x] that moves a quadrature rule's samples to the nodes, keeping their moments."""
     return interpolation(x).T * weights / WEIGHTS[:, None]
-
-
-def apply(matrices: RealArray, values: ComplexArray) -> ComplexArray:
-    """`matrices @ values`, without first making the matrices complex."""
-    parts: NDArray[Any] = np.ascontiguousarray(values).view(float)
-    return (matrices @ parts).view(complex)
 
 
 def roughness(values: ComplexArray) -> RealArray:

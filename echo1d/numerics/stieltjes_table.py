@@ -5,14 +5,15 @@ variable r = √(ν² + lowest) that leaves the whole right half plane, which z 
 disc. A few Taylor series in z, each about its own c, then serve every ν within 30° of the real axis.
 """
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping
 from functools import cache
 from math import ceil, log, pi, sqrt
 from typing import Generic, TypeVar
 
 import numpy as np
 
-from echo1d.model.arrays import ComplexArray
+from echo1d.model.arrays import ComplexArray, RealArray
+from echo1d.numerics.matrices import combination
 
 _RATIO = 2.5  # of the largest r of a cell to its least
 _DISC = 0.355  # the largest |z| in a cell
@@ -22,11 +23,11 @@ Key = TypeVar("Key", bound=Hashable)
 
 
 class StieltjesTable(Generic[Key]):
-    """`solve` gives, for each of some ν, the arrays by their keys. It is asked for one cell at a time."""
+    """`solve` gives the arrays [ν, ...] at some ν, by their keys. It is asked for one cell at a time."""
 
     def __init__(
         self,
-        solve: Callable[[ComplexArray], Sequence[Mapping[Key, np.ndarray]]],
+        solve: Callable[[ComplexArray], Mapping[Key, np.ndarray]],
         lowest: float,
         accuracy: float,
         at_zero: Mapping[Key, np.ndarray],
@@ -52,19 +53,19 @@ class StieltjesTable(Generic[Key]):
             terms = self._terms
             if cell < 0:
                 terms = min(ceil(log(1e-14) / log(_SMALL * np.abs(z[which]).max() + 1e-15)), _SMALL_TERMS)
-            parts.append((which, z[which, None] ** np.arange(terms), self._cell(cell)))
+            parts.append((which, np.vander(z[which], terms, increasing=True), self._cell(cell)))
         (others,) = np.nonzero(~is_tabulated)
-        solved = self._solve(nu[others]) if len(others) else []
+        solved = self._solve(nu[others]) if len(others) else {}
 
         def values(key: Key) -> ComplexArray:
-            known = [np.tensordot(powers, series[key][: powers.shape[1]], 1) for _, powers, series in parts]
+            known = [combination(powers, series[key][: powers.shape[1]]) for _, powers, series in parts]
             if len(known) == 1 and not solved:
                 return known[0]
-            found = np.empty((len(nu), *(known[0][0] if known else solved[0][key]).shape), complex)
+            found = np.empty((len(nu), *(known[0] if known else solved[key]).shape[1:]), complex)
             for (which, _, _), arrays_there in zip(parts, known, strict=True):
                 found[which] = arrays_there
-            for index, arrays in zip(others, solved, strict=True):
-                found[index] = arrays[key]
+            if solved:
+                found[others] = solved[key]
             return found
 
         return values
@@ -80,7 +81,7 @@ class StieltjesTable(Generic[Key]):
     def _centre(self, cell: np.ndarray | int) -> np.ndarray | float:
         return sqrt(self._lowest) * _RATIO ** (cell + 0.5)
 
-    def _series_of(self, cell: int) -> dict[Key, ComplexArray]:
+    def _series_of(self, cell: int) -> dict[Key, RealArray]:
         """Cauchy's integral over the upper half circle. The cell −1 is that of the series in ν²."""
         terms = _SMALL_TERMS if cell < 0 else self._terms
         angles = 2 * pi * (np.arange(terms // 2) + 0.5) / terms
@@ -89,10 +90,7 @@ class StieltjesTable(Generic[Key]):
         if cell >= 0:
             squares = (self._centre(cell) * (1 + _DISC * z) / (1 - _DISC * z)) ** 2 - self._lowest
         solved, weights = self._solve(np.sqrt(squares)), 2 / terms * z ** -np.arange(terms)[:, None]
-        series = {
-            key: np.tensordot(weights, np.array([each[key] for each in solved]), 1).real + 0j
-            for key in solved[0]
-        }
+        series = {key: np.tensordot(weights, arrays, 1).real.copy() for key, arrays in solved.items()}
         for key, exact in self._at_zero.items() if cell < 0 else ():
             series[key][0] = exact
         return series

@@ -16,7 +16,7 @@ def test_a_few_solutions_serve_the_whole_sector():
 
     def solve(nus):
         asked.extend(nus)
-        return [{"mean": np.array([disc(nu)])} for nu in nus]
+        return {"mean": disc(nus)[:, None]}
 
     nu = np.outer(np.geomspace(1e-6, 30, 200), np.exp(1j * np.linspace(-np.pi / 6, 0.2, 5))).ravel()
     values = StieltjesTable(solve, 5.78, 1e-9, {}).at(nu)("mean")[:, 0]
@@ -25,7 +25,7 @@ def test_a_few_solutions_serve_the_whole_sector():
 
 
 def test_a_point_outside_the_sector_is_solved_by_itself():
-    table = StieltjesTable(lambda nus: [{"mean": np.array([disc(nu)])} for nu in nus], 5.78, 1e-3, {})
+    table = StieltjesTable(lambda nus: {"mean": disc(nus)[:, None]}, 5.78, 1e-3, {})
     nu = np.array([20 * np.exp(-1.2j), 0.01])
     values = table.at(nu)("mean")[:, 0]
     np.testing.assert_allclose(values, disc(nu), rtol=1e-10)

@@ -16,7 +16,7 @@ from echo1d.model.arrays import RealArray
 _FOR_FUNCTIONS, _ROUGHEST = 1e-4, 1e-2
 _PAST_PEAK = 8.0  # e-folds of a slow beam's field, past which its spectrum falls steadily
 _METAL_GROWTH = 1e4  # Unlike a lining's, a metal's impedance may still rise so much while the spectrum falls.
-_STATIC = 0.01  # k_z times the range of a wake. Below it, a sample counts as the root of that at most.
+_CAUTION = 2.0  # The weights of an outline may be so much larger than those of a round pipe.
 _FIRST_MODES = 4.0  # radians across the layers. The modes above x radians hold a share of about this over x.
 # A local surface may serve from so many radians on, in samples that may err by so much. Its part in a wake's
 # error falls as the square of the radians.
@@ -46,12 +46,26 @@ class WakeAims(NamedTuple):
     envelope: Callable[[RealArray], RealArray]  # of the bunch's spectrum, over k_z
     farthest: float
     rings: bool
+    k_z: RealArray  # It rises, and covers all that a wake can feel.
+    weights: (
+        RealArray  # [term, k_z]: the size of k·Z in a similar chamber, which is a wake's integrand in ln k
+    )
 
     def at(self, k_z: RealArray, decay: RealArray, tolerance: float) -> list[Aim]:
         """`decay` is a slow beam's, in e-folds. The aims come in whole decades, so that many k share one."""
-        slack = tolerance / (self.envelope(k_z) * (1 if self.rings else _METAL_GROWTH)).clip(1e-30, 1)
-        faintness = np.exp(0.7 * (decay - _PAST_PEAK).clip(0, 30))
-        faintness /= np.sqrt((k_z * self.farthest / _STATIC).clip(1e-30, 1))
-        wanted = np.array([np.minimum(slack, _FOR_FUNCTIONS), slack]) * faintness
+        is_static = self.k_z * self.farthest < 1
+        if self.rings:  # The long lines of such a wall magnify the errors of all its samples.
+            slack = tolerance / self.envelope(k_z).clip(1e-30, 1) / self._share(k_z, is_static)
+        else:
+            slack = tolerance / (self.envelope(k_z) * _METAL_GROWTH).clip(1e-30, 1)
+            slack /= self._share(k_z, self.envelope(self.k_z))
+        for_functions = _FOR_FUNCTIONS / self._share(k_z, is_static)
+        wanted = np.array([np.minimum(slack, for_functions), slack])
+        wanted *= np.exp(0.7 * (decay - _PAST_PEAK).clip(0, 30))
         decades = np.floor(np.log10(wanted.clip(max=_ROUGHEST) / tolerance) + 1e-9).clip(0)
         return list(map(Aim, *(tolerance * 10**decades).tolist()))
+
+    def _share(self, k_z: RealArray, spectrum: np.ndarray) -> RealArray:
+        """The largest weight up to each k_z over the largest of all, for a source with this spectrum."""
+        below = np.maximum.accumulate(self.weights * spectrum, axis=1) + 1e-300
+        return np.interp(k_z, self.k_z, (_CAUTION * below / below[:, -1:]).max(axis=0)).clip(1e-30, 1)

@@ -33,32 +33,31 @@ class Aperture:
         self.to_vacuum[:varying] = -self._driven
         self._static = (self._moments[:varying] * self._varies).T @ self._driven
         self._kept = np.linalg.solve(overlaps, self.to_vacuum.T)
-        rest = self.missed_at(basis.nodes, wall)
+        rest = self._missed_of(basis.values, basis.slopes, wall)
         self._missed = basis.on_wall(rest, rest, basis.nodes.dl)
         self._missed_rate = pi * len(self._varies) / (basis.nodes.dl.sum() / 4)
 
-    def parts(self, square: complex, u_mass: np.ndarray, v_mass: np.ndarray) -> dict[str, np.ndarray]:
-        """What the form needs at one ν², from the masses of the basis: T + s²·U, R, and w²."""
-        varying, loop = self._basis.varying, np.zeros(())
-        mass, moments = v_mass[:varying, :varying], self._moments[:varying]
+    def parts(self, square: np.ndarray, u_mass: np.ndarray, v_mass: np.ndarray) -> dict[str, np.ndarray]:
+        """What the form needs at each ν², from the masses [ν, u, u] of the basis: T + s²·U, R, and w²."""
+        varying, loop = self._basis.varying, np.zeros(len(square))
+        mass, moments = v_mass[:, :varying, :varying], self._moments[None, :varying]
         if self._is_looped:
-            means = v_mass[:varying, -1:] / v_mass[-1, -1]
-            mass, moments = mass - means * v_mass[-1, :varying], moments - means * self._moments[-1]
-            loop = self._moments[-1, 0] ** 2 / v_mass[-1, -1]
-        h_z = np.linalg.solve(self._stiffness + square * mass, moments)
+            means = v_mass[:, :varying, -1:] / v_mass[:, -1:, -1:]
+            mass, moments = mass - means * v_mass[:, -1:, :varying], moments - means * self._moments[-1]
+            loop = self._moments[-1, 0] ** 2 / v_mass[:, -1, -1]
+        h_z = np.linalg.solve(self._stiffness + square[:, None, None] * mass, moments)
         on_u = u_mass @ self.to_vacuum  # Each row is the integral of H against one u.
-        on_u[:varying] -= (1 + self._xi) * (mass @ h_z) * self._varies
+        on_u[:, :varying] -= (1 + self._xi) * (mass @ h_z) * self._varies
         return {
             "inertia": self.to_vacuum.T @ on_u,
-            "compliance": moments.T @ h_z,
-            "loop": np.asarray(loop),
+            "compliance": moments.mT @ h_z,
+            "loop": loop,
             "inertia on u": on_u,
             "coupling on u": -np.sqrt(1 + self._xi) * self._stiffness @ h_z,
         }
 
-    def form(self, k: ComplexArray, part: Callable[[str], np.ndarray] | None) -> ComplexArray:
-        """The matrices [k, h, e] of the regular field. `part` gives the `parts` at each k, unless γ = ∞."""
-        part = part or self._at_light_speed.__getitem__
+    def form(self, k: ComplexArray, part: Callable[[str], np.ndarray]) -> ComplexArray:
+        """The matrices [k, h, e] of the regular field. `part` gives the `parts` at each k."""
         count, compliance = len(self._varies), part("compliance")
         form = np.empty((len(k), 2 * count, 2 * count), complex)
         form[:, :count, :count] = self._static - (k * k)[:, None, None] * part("inertia")
@@ -69,13 +68,12 @@ class Aperture:
         return form
 
     def missed(
-        self, k: ComplexArray, part: Callable[[str], np.ndarray] | None, e: ComplexArray, free: ComplexArray
+        self, k: ComplexArray, part: Callable[[str], np.ndarray], e: ComplexArray, free: ComplexArray
     ) -> tuple[ComplexArray, ComplexArray]:
         """Two arrays [k, u, field], whose product is ∮ H·H′ dl of what the wall's functions miss.
 
         `e` holds some fields on the face, and `free` is the integral of their sources' own H against each u.
         """
-        part = part or self._at_light_speed.__getitem__
         (a, big_e), varying = np.split(e, 2, axis=1), len(self._driven)
         on_u = free - (k * k)[:, None, None] * (part("inertia on u") @ a)
         on_u[:, :varying] += part("coupling on u") @ big_e - (self._moments[:varying] * self._varies) @ a
@@ -83,9 +81,12 @@ class Aperture:
 
     def missed_at(self, nodes: Nodes, wall: WallBasis) -> RealArray:
         """What the wall's functions miss, as [node, u], of the H whose integral against that u alone is 1."""
-        duals, varying = self._basis.at(nodes.z).real, self._basis.varying
-        slopes = (self._basis.at(nodes.z, 1) * nodes.normal[:, None]).real
-        duals[:, :varying] = np.linalg.solve(self._stiffness, slopes[:, :varying].T).T
+        slopes = self._basis.at(nodes.z, 1) * nodes.normal[:, None]
+        return self._missed_of(self._basis.at(nodes.z), slopes, wall)
+
+    def _missed_of(self, values: ComplexArray, slopes: ComplexArray, wall: WallBasis) -> RealArray:
+        duals, varying = values.real.copy(), self._basis.varying
+        duals[:, :varying] = np.linalg.solve(self._stiffness, slopes.real[:, :varying].T).T
         return np.asarray(duals - wall.values @ self._kept)
 
     def softness(self, y: ComplexArray) -> ComplexArray:
@@ -93,9 +94,9 @@ class Aperture:
         return np.asarray(y.conj() / (np.abs(y) ** 2 + self._missed_rate**2))
 
     @cached_property
-    def _at_light_speed(self) -> dict[str, RealArray]:
-        """With ν = 0 the form holds only the sum of both masses, but for the means of the v."""
+    def at_light_speed(self) -> dict[str, RealArray]:
+        """The `parts` at ν = 0. The form then holds only the sum of both masses, but for the means of the v."""
         mass, varying = self._basis.mass, self._basis.varying
         means = mass.copy()
         means[:varying, :varying] = 0
-        return self.parts(0, mass, means)
+        return self.parts(np.zeros(1), mass[None], means[None])

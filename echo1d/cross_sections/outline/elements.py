@@ -82,10 +82,8 @@ class Elements:
             dtau[rows] = shares[within] * nodes.dt[rows]
             values[rows, index], values[rows, index + 1] = 1 - tau, tau
             slopes[rows, index], slopes[rows, index + 1] = -1, 1
-            legendre = np.polynomial.legendre.legvander(2 * tau - 1, degree)
             inner = slice(column, column + degree - 1)
-            values[rows, inner] = (legendre[:, 2:] - legendre[:, :-2]) / (4 * np.arange(1, degree) + 2)
-            slopes[rows, inner] = legendre[:, 1:-1]
+            values[rows, inner], slopes[rows, inner] = bubbles(tau, degree)
             column += degree - 1
         # An odd function vanishes at that end. Where none does, the constant replaces the first hat.
         start, end = self.curve.end_parities(parity)
@@ -96,6 +94,12 @@ class Elements:
         """How much of its element's range of τ each piece takes."""
         lengths = np.array([self.curve.pieces[index].length for index in group])
         return lengths / lengths.sum() if lengths.any() else np.ones(1)
+
+
+def bubbles(t: RealArray, degree: int) -> tuple[RealArray, RealArray]:
+    """The integrals of Legendre's polynomials, which vanish at t = 0 and 1, and their slopes. Both are [t, n]."""
+    legendre = np.polynomial.legendre.legvander(2 * t - 1, degree)
+    return (legendre[:, 2:] - legendre[:, :-2]) / (4 * np.arange(1, degree) + 2), legendre[:, 1:-1]
 
 
 def _grouped(curve: Curve, beam: ComplexArray) -> list[range]:

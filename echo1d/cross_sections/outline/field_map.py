@@ -17,7 +17,6 @@ from echo1d.cross_sections.outline.nodes import nodes_below
 from echo1d.cross_sections.outline.plane_stack import Stretch
 from echo1d.cross_sections.outline.problem import Cuts, Points, Problem, Vacuums
 from echo1d.cross_sections.outline.refinement import Solution, grouped
-from echo1d.cross_sections.outline.slow_beam import radial
 from echo1d.cross_sections.outline.steps import Plan, Slabs
 from echo1d.cross_sections.outline.terms import Derivatives
 from echo1d.materials.response import permeability, permittivity
@@ -191,7 +190,7 @@ class OutlineMap(FieldMap):
         problem = self._problem
         curve, nu = problem.curve, k * np.sqrt(problem.xi)
         apart = curve.mirrored(problem.level(level).nodes.z) - problem.beam[0]
-        g0, g1 = (g[0] / tau for g in radial(np.array([nu]), np.abs(apart), 2))
+        g0, g1 = (g[0] / tau for g in problem.level(level).slow.radial(np.array([nu]), np.abs(apart), 2))
         e = np.sqrt(1 + problem.xi) * g1
         free = (
             e * apart.real,

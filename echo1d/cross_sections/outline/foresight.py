@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from echo1d.cross_sections.outline.aims import Aim
-from echo1d.cross_sections.outline.elements import Elements
 from echo1d.cross_sections.outline.medium import Medium
 from echo1d.cross_sections.outline.problem import Problem
 from echo1d.cross_sections.outline.steps import turn_of
@@ -68,6 +67,4 @@ class Foresight:
         if plan is None or aim.takes_local(turn_of(plan), self._surface.short_waves[0]):
             return cells
         steps = 1 + sum(1 if panel.shell or panel.is_faint else _SLABS_PER_PANEL for panel in plan)
-        return (
-            cells + _CELLS_PER_ENTRY * Elements(problem.curve, problem.beam, 2).size ** 2 * parities * steps
-        )
+        return cells + _CELLS_PER_ENTRY * problem.functions(2) ** 2 * parities * steps

@@ -7,7 +7,8 @@ from echo1d.cross_sections.outline.interior import Interior, driven_parities, in
 from echo1d.cross_sections.outline.nodes import nodes_below
 from echo1d.cross_sections.outline.plane_stack import stretches_of
 from echo1d.cross_sections.outline.problem import Cuts, Points, Problem, Vacuums
-from echo1d.cross_sections.outline.refinement import Quantity, Solution, grouped
+from echo1d.cross_sections.outline.quantity import Quantity
+from echo1d.cross_sections.outline.refinement import Solution, grouped
 from echo1d.cross_sections.outline.steps import has_slabs
 from echo1d.cross_sections.outline.terms import Derivatives
 from echo1d.model.arrays import ComplexArray, RealArray
@@ -26,9 +27,8 @@ class Resistances(Quantity):
     is_traced = True
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.parities = problem, driven_parities(problem)
         self._takers = np.array([takes_power(layer) for wall in problem.walls for layer in wall.layers])
-        self.shape = (len(self._takers) + 1,)
+        super().__init__(problem, driven_parities(problem), (len(self._takers) + 1,))
         self._firsts = [  # of the stretches of each layer
             np.flatnonzero(
                 np.diff([stretch.layer for stretch in stretches_of(wall, problem.unit)], prepend=-1)
@@ -47,7 +47,7 @@ class Resistances(Quantity):
             doubt += (weights * np.abs(part.family.e_z @ part.amplitudes).T ** 2).sum(axis=1)
         return values, doubt / np.abs(points.k * values[:, -1] + 1e-300) * self.problem.importance(points.k)
 
-    def marched(self, level: int, vacuums: Vacuums, points: Points, cuts: Cuts) -> ComplexArray:
+    def pieces(self, level: int, vacuums: Vacuums, points: Points, cuts: Cuts) -> ComplexArray:
         parts = interiors(self.problem, level, vacuums, points, cuts)
         return np.sum([self._shares(part, vacuums) for part in parts], axis=0)
 

@@ -33,7 +33,7 @@ def interiors(
     if cuts:
         for family, march in problem.marches(level, list(vacuums), points.k, cuts, is_traced=True):
             vacuum = vacuums[family.parity]
-            matched = family.solve_marched(vacuum, march.fields, vacuum.at_beam[:, 0, :1])
+            matched = family.solve_marched(vacuum, march.relation, vacuum.at_beam[:, 0, :1])
             yield Interior(family, points, matched.amplitudes[:, 0].T, Marched(march, matched))
         return
     for parity, vacuum in vacuums.items():
@@ -62,7 +62,9 @@ class Interior:
         assert self.marched
         mix = self.marched.matched.mix[..., 0]
         faces = self.marched.march.faces(mix)
-        return np.concatenate([np.einsum("kfnc,kc->fnk", self.marched.march.fields, mix)[None], faces])
+        return np.concatenate(
+            [np.einsum("kfnc,kc->fnk", self.marched.march.relation.fields(), mix)[None], faces]
+        )
 
     def on_face(self, nodes: Nodes) -> ComplexArray:
         """The `PARTS` on the vacuum's side of the wall's face, as [part, node, k]."""

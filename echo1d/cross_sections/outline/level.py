@@ -8,7 +8,7 @@ marched wall is solved in its own functions, and gives the same amplitudes.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
-from math import pi, tau
+from math import ceil, pi, tau
 from typing import NamedTuple
 
 import numpy as np
@@ -22,15 +22,17 @@ from echo1d.cross_sections.outline.modes import ParallelCurves
 from echo1d.cross_sections.outline.nodes import nodes_along
 from echo1d.cross_sections.outline.plane_stack import Surface
 from echo1d.cross_sections.outline.poles import place_poles
-from echo1d.cross_sections.outline.shell import solve_scaled
+from echo1d.cross_sections.outline.relation import Relation
 from echo1d.cross_sections.outline.slow_beam import SlowVacuum
 from echo1d.kernels.runtime.workers import Workers
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.plane import clearance
+from echo1d.numerics.matrices import combination, solve_scaled
 from echo1d.numerics.stieltjes_table import StieltjesTable
 
 _CORNER_WEIGHT = 1e-3  # the length that a radian of a corner counts as, when e_z is fitted on the wall
 _BESSEL_ZERO = 2.404825
+_BLOCK = 20_000  # pairs of a node and a pole, over the ν that are continued together
 _TABLE_SHARE = 4e-4  # of the tolerance, for the table of a slow beam's vacuum
 
 
@@ -78,7 +80,7 @@ class Level:
     @cached_property
     def slow(self) -> SlowVacuum:
         bases = {parity: self.family(parity).basis for parity in self.curve.parities}
-        return SlowVacuum(self.curve, self.nodes, self.poles.z, self.beam, bases)
+        return SlowVacuum(self.curve, self.nodes, self.poles.z, self.beam, bases, self._workers.monitor)
 
     def prepare(self, k: ComplexArray, parities: list[Parity]) -> None:
         """Do on all threads what the blocks of these k would otherwise each do for themselves."""
@@ -125,8 +127,11 @@ class Level:
 
     @cached_property
     def _table(self) -> StieltjesTable[tuple[Parity, str]]:
-        def solve(nus: ComplexArray) -> list[dict[tuple[Parity, str], np.ndarray]]:
-            return self._workers.map(self._slow_parts, nus.tolist())
+        def solve(nu: ComplexArray) -> dict[tuple[Parity, str], np.ndarray]:
+            entries = len(nu) * len(self.nodes.z) * len(self.poles.z)
+            count = min(2 * ceil(entries / _BLOCK / 2), len(nu))  # An even number is shared better.
+            blocks = self._workers.map(self._slow_parts, np.array_split(nu, count))
+            return {key: np.concatenate([block[key] for block in blocks]) for key in blocks[0]}
 
         growth = self._growth(np.zeros(1, complex))[0].real
         at_rest = {
@@ -134,12 +139,12 @@ class Level:
         }
         return StieltjesTable(solve, self._lowest, _TABLE_SHARE * self._tolerance, at_rest)
 
-    def _slow_parts(self, nu: complex) -> dict[tuple[Parity, str], np.ndarray]:
+    def _slow_parts(self, nu: ComplexArray) -> dict[tuple[Parity, str], np.ndarray]:
         found: dict[tuple[Parity, str], np.ndarray] = {}
         for parity, (u_mass, v_mass, at_beam) in self.slow.continued(nu).items():
             parts = self.family(parity).aperture.parts(nu * nu, u_mass, v_mass) if self.elements else {}
             parts |= {"sum": u_mass + v_mass, "difference": u_mass - v_mass}
-            parts["at_beam"] = at_beam * self._growth(np.array([nu]))[0]
+            parts["at_beam"] = at_beam * self._growth(nu)
             found |= {(parity, name): array for name, array in parts.items()}
         return found
 
@@ -172,8 +177,7 @@ class Family:
         forms = self._local_forms[: 2 + len(factors)]
         k2, size, varying = vacuum.k**2, self.basis.size, self.basis.varying
         weights = np.array([np.ones_like(k2), 0 * k2 if vacuum.part else k2, *factors]).T
-        matrix = np.empty((len(k2), *forms.shape[1:]), complex)
-        matrix.real, matrix.imag = np.tensordot([weights.real, weights.imag], forms, 1)
+        matrix = combination(weights, forms)
         if vacuum.part:
             same, other = (k2[:, None, None] * vacuum.part(name) for name in ("sum", "difference"))
             matrix[:, :size, :size] += same
@@ -182,22 +186,24 @@ class Family:
             matrix[:, size:, size:] += same[:, :varying, :varying]
         return np.linalg.solve(matrix, -1j * vacuum.k[:, None, None] * sources.mT).mT
 
-    def solve_marched(self, vacuum: Vacuum, fields: ComplexArray, sources: ComplexArray) -> Matched:
-        """Join the wall's `fields` to the vacuum, for `sources` that are [k, source, pair]."""
-        aperture, size = self.aperture, fields.shape[-1]
-        e, h = fields.reshape(-1, 2, size, size).swapaxes(0, 1)
+    def solve_marched(self, vacuum: Vacuum, wall: Relation, sources: ComplexArray) -> Matched:
+        """Join the `wall` to the vacuum, for `sources` that are [k, source, pair]."""
+        aperture, size = self.aperture, wall.h.shape[-1]
+        part = vacuum.part or aperture.at_light_speed.__getitem__
         free = -1j * vacuum.k[:, None, None] * sources[..., : self.basis.size].mT
-        on_face = np.zeros((len(e), size, free.shape[-1]), complex)
+        on_face = np.zeros((len(free), size, free.shape[-1]), complex)
         on_face[:, : size // 2] = aperture.to_vacuum.T @ free
-        mix = solve_scaled(h - aperture.form(vacuum.k, vacuum.part) @ e, on_face)
-        e = e @ mix
+        mix = solve_scaled(wall.h - wall.times_e(aperture.form(vacuum.k, part)), on_face)
+        e = wall.e_of(mix)
         amplitudes = np.zeros(sources.shape, complex)
         amplitudes[..., : self.basis.size] = (aperture.to_vacuum @ e[:, : size // 2]).mT
-        return Matched(mix, amplitudes, *aperture.missed(vacuum.k, vacuum.part, e, free))
+        return Matched(mix, amplitudes, *aperture.missed(vacuum.k, part, e, free))
 
-    def roughen(self, fields: ComplexArray, series: ComplexArray) -> None:
-        """Add `series`·H to the a of the wall's `fields`."""
+    def roughened(self, wall: Relation, series: ComplexArray) -> Relation:
+        """The `wall` with `series`·H added to its a."""
+        fields = wall.fields()
         fields[:, 0] += series[:, None, None] * (self._over_overlaps @ fields[:, 2])
+        return Relation.of(fields)
 
     @cached_property
     def _over_overlaps(self) -> np.ndarray:

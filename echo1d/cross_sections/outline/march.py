@@ -1,9 +1,7 @@
 """Carrying the wall's relation inwards, shell by shell and slab by slab, and then its field outwards.
 
-With N functions, the fields that the wall permits on a curve span 2N of 4N dimensions. They are kept as an
-array [k, field, function, 2N] whose columns span that space, for the four fields of medium.py. Within a run
-of slabs the array is [field, mode, k, 2N], and every so often its columns are mixed anew, so that the waves
-which grow inwards do not swamp the rest.
+Within a run of slabs the relation is an array [field, mode, k, column], for the four fields of medium.py.
+Every so often its columns are mixed anew, so that the waves which grow inwards do not swamp the rest.
 """
 
 from collections.abc import Callable
@@ -14,9 +12,12 @@ import numpy as np
 
 from echo1d.cross_sections.outline.medium import Medium, Symmetric
 from echo1d.cross_sections.outline.modes import Modes
+from echo1d.cross_sections.outline.relation import Relation
 from echo1d.cross_sections.outline.shell import Shell
 from echo1d.cross_sections.outline.steps import Slabs
 from echo1d.model.arrays import ComplexArray, RealArray
+from echo1d.model.monitor import Monitor
+from echo1d.walls.bessels import bessels
 
 _MOST_GROWTH = 10.0  # e-folds of the fastest wave between two mixings
 
@@ -47,22 +48,22 @@ class March:
         self.slabs, self._radius, self._is_traced = route.slabs, route.radius, is_traced
         self._trail: list[tuple[ComplexArray, Callable[[ComplexArray], ComplexArray]]] = []
         # A perfect conductor has no e, and an endless layer ends in one where its field has died.
-        fields = None
+        relation = None
         if route.far:
             outermost = route.radius + route.slabs.thickness.real.sum()
-            fields = _in_basis(route.far, _far_field(route.far.q[0], outermost, media[0]))
-            self._note(fields, None)
+            relation = Relation.of(_in_basis(route.far, _far_field(route.far.q[0], outermost, media[0])))
+            self._note(relation.fields, None)
         for (slabs, way), medium in zip(route.legs, media, strict=True):
             if isinstance(way, Shell):
-                fields, outer_mix = way.cross(fields, medium)
-                self._note(fields, None if outer_mix is None else partial(np.matmul, outer_mix))
+                relation, outer_mix = way.cross(relation, medium)
+                self._note(relation.fields, None if outer_mix is None else partial(np.matmul, outer_mix))
             else:
-                fields = self._through(fields, medium, slabs, way)
-        assert fields is not None
-        self.fields = fields  # on the wall's face
+                relation = Relation.of(self._through(relation and relation.fields(), medium, slabs, way))
+        assert relation
+        self.relation = relation  # on the wall's face
 
     def faces(self, mix: np.ndarray) -> ComplexArray:
-        """The field that is the `mix` [k, column] of `fields`, as [face, field, function, k].
+        """The field that is the `mix` [k, column] of `relation`, as [face, field, function, k].
 
         The faces run from the wall's own to the outer one of the last slab.
         """
@@ -72,10 +73,10 @@ class March:
             mix = outwards(mix)
         return np.array(found)
 
-    def _note(self, fields: ComplexArray, outwards: Callable[..., np.ndarray] | None) -> None:
+    def _note(self, fields: Callable[[], ComplexArray], outwards: Callable[..., np.ndarray] | None) -> None:
         """`outwards` takes a mix of these fields to that of the fields on the face before."""
         if self._is_traced:
-            self._trail.append((fields.copy(), outwards or np.asarray))
+            self._trail.append((fields(), outwards or np.asarray))
 
     def _through(
         self, outer: ComplexArray | None, medium: Medium, slabs: Slabs, modes: Modes
@@ -90,12 +91,11 @@ class March:
                     _add(crossed[into : into + 2], matrix, 0, crossed[2 - into : 4 - into])
                 sizes = np.abs(crossed).max(axis=0)
                 fields = _in_basis(modes, crossed / sizes)
-                if self._is_traced:
-                    self._note(_in_basis(modes, own / sizes), None)
-                    self._note(fields, None)
+                self._note(partial(_in_basis, modes, own / sizes), None)
+                self._note(fields.copy, None)
                 return fields
             outer = _in_basis(modes, own)
-            self._note(outer, None)
+            self._note(outer.copy, None)
         # The fields h are dual to e, so the inverse of each one's matrix is the other's transpose.
         fields = _changed(np.roll(modes.to_basis[0], 2, axis=0).mT, np.moveaxis(outer, 0, 2).copy())
         bending = medium.bending(slabs.thickness * ~slabs.is_faint)[:, :, None, :, None]
@@ -114,7 +114,7 @@ class March:
             h += bending[j] * _changed(modes.curvature[j], e)
             if self._is_traced:
                 outwards = None if divisor is None else partial(np.linalg.solve, divisor)
-                self._note(np.moveaxis(_changed(modes.to_basis[j], fields), 2, 0), outwards)
+                self._note(np.moveaxis(_changed(modes.to_basis[j], fields), 2, 0).copy, outwards)
         return np.moveaxis(_changed(modes.to_basis[-1], fields), 2, 0).copy()
 
 
@@ -133,9 +133,7 @@ def _far_field(q: RealArray, radius: float, vacuum: Medium) -> ComplexArray:
     x, below = k * np.sqrt(xi) * radius, (q * radius - 1).clip(0.5)
     lag, is_low = radius / (below + np.sqrt(below**2 + x**2)), q[:, 0] * radius < 1.5
     if xi:
-        from scipy.special import kve  # Most runs need not import it.
-
-        ratio = kve(0, x) / kve(1, x)
+        ratio = 1 / (x * bessels(0, x, Monitor()).decaying)  # K₀/K₁
         lag[is_low] = radius / x * np.where(q[is_low] > 0, ratio, 1 / ratio)
     rate = q + xi * k * k * lag + 1e-200
     columns = np.zeros((4, *lag.shape, 2), complex)

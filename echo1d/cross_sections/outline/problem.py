@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from echo1d.cross_sections.outline.curve import Parity, QuarterEllipse, curve_of
-from echo1d.cross_sections.outline.elements import SHARP, with_short_pieces
+from echo1d.cross_sections.outline.elements import SHARP, Elements, with_short_pieces
 from echo1d.cross_sections.outline.level import Family, Level, Vacuum
 from echo1d.cross_sections.outline.march import Leg, March, Route
 from echo1d.cross_sections.outline.medium import Medium
@@ -75,6 +75,7 @@ class Problem:
         self.level = cache(
             lambda number: Level(self.curve, self.beam, self.xi, number, self.can_march, tolerance, workers)
         )
+        self.functions = cache(lambda number: Elements(self.curve, self.beam, number).size)  # along the wall
         self._route = lru_cache(maxsize=48)(self._route_of)
         self._way = lru_cache(maxsize=256)(self._way_of)
 
@@ -145,7 +146,7 @@ class Problem:
             ]
             march = March(route, media, is_traced)
             if roughness := self.walls[0].roughness:
-                family.roughen(march.fields, 1j * ripple(roughness, k / self.unit) / k)
+                march.relation = family.roughened(march.relation, 1j * ripple(roughness, k / self.unit) / k)
             yield family, march
 
     def decay(self, k: ComplexArray) -> RealArray:

@@ -5,7 +5,6 @@ wall is marched. Two levels of functions along the wall give the error of the ex
 over the fineness of the slabs gives the error of the march.
 """
 
-from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -18,8 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from echo1d.cross_sections.outline.aims import Aim
-from echo1d.cross_sections.outline.curve import Parity
-from echo1d.cross_sections.outline.problem import Cuts, Points, Problem, Vacuums
+from echo1d.cross_sections.outline.problem import Points
+from echo1d.cross_sections.outline.quantity import INTERPOLATED, Quantity
 from echo1d.cross_sections.outline.steps import NEGLECTED, Plan, has_slabs, turn_of
 from echo1d.model.arrays import ComplexArray, RealArray
 
@@ -27,7 +26,7 @@ _FINENESSES = (1, 2, 3, 4, 6, 8, 12, 16)
 _LAST_LEVEL = 10
 _MOST_POLES = 120  # No level follows one that has more.
 _LARGEST_STEP = 5e-4  # between the levels of neighbouring k, so that integrals over k take it for noise
-_FEW_POLES = 14
+_FEW_POLES, _FEW_FUNCTIONS = 14, 20
 _MOST_WORK = 2e7  # slabs times the cube of the number of modes, in one march of one parity
 _MOST_MODES, _MOST_MODES_IN_WAKES = 3e9, 4e8  # the same for the cubes of the numbers of modes in the shells
 _BLOCK = 1024  # values of k that are refined together
@@ -39,29 +38,6 @@ _DETUNED = 0.1  # If the slabs move a term by more, it lies on a resonance that 
 _WEDGE_SLOWNESS = 3.0  # Around sharp corners a march's error is up to this many times the last change.
 
 Key = TypeVar("Key")
-
-
-class Quantity(ABC):
-    """What is wanted of the solution: an array of this `shape` at each k, from fields of these `parities`."""
-
-    problem: Problem
-    parities: list[Parity]
-    shape: tuple[int, ...]
-    is_traced = False  # whether it needs the field within the layers
-
-    @abstractmethod
-    def local(
-        self, level: int, vacuums: Vacuums, points: Points, is_corrected: bool
-    ) -> tuple[ComplexArray, RealArray]:
-        """The values with a local wall, and the relative error that this model of the wall gives them."""
-
-    @abstractmethod
-    def marched(self, level: int, vacuums: Vacuums, points: Points, cuts: Cuts) -> ComplexArray:
-        """The values with the wall cut into shells and slabs."""
-
-    @abstractmethod
-    def relative(self, k: ComplexArray, error: np.ndarray, values: ComplexArray) -> RealArray:
-        """For each k, the largest of the errors, each over the size that it is judged against."""
 
 
 class Solution:
@@ -110,13 +86,16 @@ class Solution:
             short = points[is_short]
             self._local(replace(short, surfaces=[short.surfaces[0].for_short_waves()]), is_corrected=False)
             points, plans = points[~is_short], list(compress(plans, ~is_short))
-        for plan, places in grouped(plans):
+        needed = 0  # Shorter waves need at least the level that the longer ones did.
+        for plan, places in sorted(grouped(plans), key=lambda group: turns[group[0]]):
             group = points[places]
             if plan is None:
                 self._local(group[np.isinf(self.error[group.index])], is_corrected=False)
             else:
                 self.plans |= dict.fromkeys(group.index.tolist(), plan)
-                self._with_scouts(group, plan, self._aim.across(turns[plan]))
+                tolerance = self._aim.across(turns[plan])
+                self._with_scouts(group, plan, tolerance, self._first_marched(plan, tolerance, needed))
+                needed = int(np.median(self.level[group.index])) - 1 if turns[plan] else 0
 
     def _plans(self, points: Points) -> list[Plan | None]:
         """A few points do not pay for the shells of a thick layer, unless a wake comes back to them."""
@@ -163,16 +142,25 @@ class Solution:
             level += 1
         return points.index
 
-    def _with_scouts(self, points: Points, plan: Plan, tolerance: float) -> None:
+    def _with_scouts(self, points: Points, plan: Plan, tolerance: float, first: int) -> None:
         """Of many points a few go first, and the others start near the level that their neighbours needed."""
-        levels, order = np.full(len(points), _first_level(tolerance)), np.argsort(np.abs(points.k))
+        levels, order = np.full(len(points), first), np.argsort(np.abs(points.k))
         if len(points) > 3 * _SCOUTS:
             scouts = np.append(order[:-1:_SCOUTS], order[-1])
             last = self._marched(points[scouts], plan, tolerance, levels[scouts])
             reached = self.level[points.index[scouts]].clip(max=last) - 1
             levels[order[:-1]] = np.minimum(reached[:-1], reached[1:]).repeat(_SCOUTS)[: len(order) - 1]
             order = np.setdiff1d(order, scouts)
-        self._marched(points[order], plan, tolerance, levels[order].clip(_first_level(tolerance)))
+        self._marched(points[order], plan, tolerance, levels[order].clip(first))
+
+    def _first_marched(self, plan: Plan, tolerance: float, needed: int) -> int:
+        """A level with few functions seldom meets the tolerance, and costs nearly as much as the next."""
+        level, usual = _first_level(tolerance), min(-log10(tolerance) - 2.5, 2)
+        while not self._is_last_march(level, plan, tolerance) and (
+            level < needed or (level < usual and self._problem.functions(level + 1) <= _FEW_FUNCTIONS)
+        ):
+            level += 1
+        return level
 
     def _marched(self, points: Points, plan: Plan, tolerance: float, first: NDArray[np.int_]) -> int:
         """The slabs are refined at one level, and the next level gives a correction and its error.
@@ -180,7 +168,7 @@ class Solution:
         Each point starts at its `first` level. The result is the highest level that any of them took.
         """
         problem, relative, level = self._problem, self._quantity.relative, int(first.min())
-        marches = _Marches(self._quantity, points, plan)
+        marches = _Marches(self._quantity, points, plan, tolerance)
         # The coarsest slabs disturb the high modes of a wedge, and so exaggerate what a level changes.
         slowness, probe = (_WEDGE_SLOWNESS, 2) if problem.has_wedges else (1, 1)
         active = np.zeros(0, np.intp)
@@ -189,9 +177,7 @@ class Solution:
                 level += 1
                 continue
             coarse, fine = marches.at(level, probe, active), marches.at(level + 1, probe, active)
-            is_last = self._is_last(level + 1) or self._work(level + 1, plan, 4) > 1
-            # Around sharp corners a further level gains little, so they get one for each digit that is asked.
-            is_last |= problem.has_wedges and level >= round(-log10(tolerance))
+            is_last = self._is_last_march(level, plan, tolerance)
             change = slowness * relative(points.k[active], fine - coarse, fine)
             is_open = ~(change <= 0.7 * tolerance) & (not is_last)
             (at,) = np.nonzero(~is_open)
@@ -204,7 +190,12 @@ class Solution:
                     lower, upper = (marches.at(each, used, ready[places]) for each in (level, level + 1))
                     correction[places] = upper - lower
                 change = slowness * relative(k, correction, values)
-                error += change + problem.level(level + 1).poles.unseen + NEGLECTED * tolerance + _ROUNDING
+                error += (
+                    change
+                    + problem.level(level + 1).poles.unseen
+                    + (NEGLECTED + INTERPOLATED) * tolerance
+                    + _ROUNDING
+                )
                 self._keep(points[ready], values + correction, error, level + 1, fineness)
                 is_open[at] = (error > tolerance) & (change > 0.1 * error) & (not is_last)
             active, level = active[is_open], level + 1
@@ -252,37 +243,36 @@ class Solution:
         is_large = len(self._problem.level(level).poles.z) > _MOST_POLES
         return level == _LAST_LEVEL or (is_large and level > self._first_level)
 
+    def _is_last_march(self, level: int, plan: Plan, tolerance: float) -> bool:
+        """Whether this level and the next are the last pair."""
+        # Around sharp corners a further level gains little, so they get one for each digit that is asked.
+        is_enough = self._problem.has_wedges and level >= round(-log10(tolerance))
+        return is_enough or self._is_last(level + 1) or self._work(level + 1, plan, 4) > 1
+
     def _work(self, level: int, plan: Plan, fineness: float) -> float:
         """The cost of a march, over the most that it may have."""
-        elements = self._problem.level(level).elements
-        assert elements
-        slabs = sum(not panel.shell for panel in plan) * fineness * max(elements.size, 20) ** 3
-        shells = sum((elements.size * panel.shell.degree_at(level)) ** 3 for panel in plan if panel.shell)
+        size = self._problem.functions(level)
+        slabs = sum(not panel.shell for panel in plan) * fineness * max(size, 20) ** 3
+        shells = sum((size * panel.shell.degree_at(level)) ** 3 for panel in plan if panel.shell)
         return max(slabs / _MOST_WORK, shells / (_MOST_MODES_IN_WAKES if self._aim.slack else _MOST_MODES))
 
 
 class _Marches:
     """A quantity at points that share a plan. Each level and fineness is solved once for each point."""
 
-    def __init__(self, quantity: Quantity, points: Points, plan: Plan) -> None:
-        self._quantity, self.points, self.plan = quantity, points, plan
-        self._values: dict[tuple[int, int], dict[int, ComplexArray]] = defaultdict(dict)
+    def __init__(self, quantity: Quantity, points: Points, plan: Plan, tolerance: float) -> None:
+        self._quantity, self.points, self.plan, self._tolerance = quantity, points, plan, tolerance
+        self._values: dict[tuple[int, int], ComplexArray] = {}
         self.has_slabs = has_slabs(plan)
 
     def at(self, level: int, fineness: int, which: NDArray[np.intp]) -> ComplexArray:
-        quantity, problem, fineness = (
-            self._quantity,
-            self._quantity.problem,
-            fineness if self.has_slabs else 1,
-        )
-        known, cuts = self._values[level, fineness], (problem.planner, self.plan, fineness)
-        if missing := [place for place in which.tolist() if place not in known]:
-            work, points = partial(quantity.marched, level, cuts=cuts), self.points[np.array(missing)]
-            values = np.concatenate(
-                problem.in_blocks(work, level, points, quantity.parities, cuts, quantity.is_traced)
-            )
-            known.update(zip(missing, values, strict=True))
-        return np.array([known[place] for place in which.tolist()])
+        quantity, fineness = self._quantity, fineness if self.has_slabs else 1
+        empty = np.full((len(self.points), *quantity.shape), np.nan, complex)
+        known = self._values.setdefault((level, fineness), empty)
+        if len(missing := which[np.isnan(known.reshape(len(known), -1)[which, 0])]):
+            cuts = quantity.problem.planner, self.plan, fineness
+            known[missing] = quantity.marched(level, self.points[missing], cuts, self._tolerance)
+        return known[which]
 
 
 def _first_level(tolerance: float) -> int:

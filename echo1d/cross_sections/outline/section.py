@@ -2,9 +2,8 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from copy import copy
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from math import inf
 
 import numpy as np
@@ -28,9 +27,11 @@ from echo1d.model.beam import Point
 from echo1d.model.chamber import Chamber, Oval
 from echo1d.model.errors import InputError
 from echo1d.model.result import Figure, LayerWork
+from echo1d.model.settings import SolverSettings
 from echo1d.model.terms import ON_AXIS, TERMS
 
 _CLOSE = 0.06  # the beam's distance from the wall over the outline's reach
+_MAIN_TERMS = ("longitudinal", "dipolar_y")
 _GRID_RADIANS = 20.0  # across the layers, by the plan, which rounds them up
 
 
@@ -51,9 +52,14 @@ class Outline(CrossSection):
     def problem(self) -> Problem:
         return Problem(self.chamber, self.beam, self.settings.tolerance, self.workers)
 
+    @cached_property
+    def _derivatives(self) -> Callable[[Terms], Derivatives]:
+        """Each keeps the marches that it has solved."""
+        return cache(partial(Derivatives, self.problem))
+
     def evaluate(self, k: ComplexArray, modes: Modes, terms: Terms) -> Spectrum:
         problem = self.problem
-        derivatives = Derivatives(problem, terms if terms == ("longitudinal",) else self.terms)
+        derivatives = self._derivatives(terms if terms == ("longitudinal",) else self.terms)
         values, error = np.empty((len(k), *derivatives.shape), complex), np.empty(len(k))
         solutions = []
         for aim, places in grouped(self._aims(k)):
@@ -72,14 +78,29 @@ class Outline(CrossSection):
         return spectrum
 
     def for_wakes(self, envelope: Callable[[RealArray], RealArray], farthest: float) -> "Outline":
-        eased = copy(self)
-        eased.problem, eased._wake = self.problem, WakeAims(envelope, farthest, self.is_known_to_ring)
+        eased = self.with_settings(self.settings)
+        eased._wake = WakeAims(envelope, farthest, self.is_known_to_ring, *self._weights)
+        return eased
+
+    @cached_property
+    def _weights(self) -> tuple[RealArray, RealArray]:
+        """Some k_z, and |k·Z| of the round pipe's main terms well below the real axis there."""
+        k_z = np.geomspace(1e-14, 1e4, 73) / self.problem.unit
+        pipe = self.stand_in().with_settings(replace(self.settings, tolerance=1e-3))
+        with np.errstate(all="ignore"):
+            terms = pipe.evaluate(k_z * self.beam.beta * np.exp(-0.5j), (), _MAIN_TERMS).terms
+        return k_z, np.nan_to_num([k_z * np.abs(terms.get(name, 0)) for name in _MAIN_TERMS])
+
+    def with_settings(self, settings: SolverSettings) -> "Outline":
+        """It shares the levels and shells. The marches are its own, so that no other stage can move them."""
+        eased = Outline(self.chamber, self.beam, settings, self.workers)
+        eased.problem = self.problem
         return eased
 
     def _aims(self, k: ComplexArray) -> list[Aim]:
         problem = self.problem
         if self._wake is None:
-            return [Aim(problem.tolerance)] * len(k)
+            return [Aim(self.settings.tolerance)] * len(k)
         return self._wake.at(np.abs(k) * self.kz_over_k, problem.decay(k * problem.unit), problem.tolerance)
 
     @cached_property

@@ -20,19 +20,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from echo1d.cross_sections.outline.elements import bubbles
 from echo1d.cross_sections.outline.medium import Medium
 from echo1d.cross_sections.outline.modes import ParallelCurves
 from echo1d.cross_sections.outline.nodes import gauss
+from echo1d.cross_sections.outline.relation import Relation
 from echo1d.cross_sections.outline.shell_cuts import Extent
 from echo1d.model.arrays import ComplexArray, RealArray
+from echo1d.numerics.matrices import apply, combination, inverse_root, solve_scaled
 
 _NEAR, _TERMS = 1 / 3, 22  # A mode whose κ²/eigenvalue stays below this goes into a series of so many terms.
 _NEARLY_VACUUM = 1e-3  # the |δ| below which the TEM wave is an unknown of its own
 
 
 class Crossed(NamedTuple):
-    fields: ComplexArray  # that the wall permits on the inner face, as [k, field, function, column]
-    outer_mix: ComplexArray | None  # the columns on the outer face that belong to each of those
+    inner: Relation
+    outer_mix: ComplexArray | None  # the columns on the outer face that belong to each of the inner ones
 
 
 class _Sum:
@@ -53,11 +56,10 @@ class _Sum:
         self._series = np.array(series if constant is None else [constant, *(most * each for each in series)])
 
     def __call__(self, square: ComplexArray) -> ComplexArray:
-        powers = (square[:, None] / self._most) ** np.arange(len(self._series))
-        total = np.tensordot(powers, self._series, 1)
+        total = combination(np.vander(square / self._most, len(self._series), increasing=True), self._series)
         if len(self._theta):
             weights = (square[:, None] if self._is_shifted else 1) / (1 - square[:, None] * self._theta)
-            total += (self._f.T @ (weights[..., None] * self._f).view(float)).view(complex)
+            total += apply(self._f.T, weights[..., None] * self._f)
         return total
 
 
@@ -85,7 +87,7 @@ class Shell:
         self._solve_e_z(*matrices(*of_e_z), extent.rate**2)
         self._solve_h_z(*matrices(*of_h_z), curves.overlap, extent.rate**2)
 
-    def cross(self, outer: ComplexArray | None, medium: Medium) -> Crossed:
+    def cross(self, outer: Relation | None, medium: Medium) -> Crossed:
         """Carry the fields on the `outer` face inwards. A backed shell has none there."""
         (eps, _, eps_z), (mu, _, mu_z) = medium.eps[:, 0], medium.mu[:, 0]
         k2, s2 = medium.k**2, 1 + medium.xi
@@ -108,7 +110,7 @@ class Shell:
 
     def _solve_e_z(self, stiffness: RealArray, mass: RealArray, most: float) -> None:
         ends = 2 * self._count
-        over_root = _inverse_root(stiffness[ends:, ends:])
+        over_root = inverse_root(stiffness[ends:, ends:])
         harmonic = np.vstack([np.eye(ends), -over_root.T @ (over_root @ stiffness[ends:, :ends])])
         static, loads = stiffness[:ends] @ harmonic, mass @ harmonic @ self._faces
         self._stiffness = self._faces.T @ static @ self._faces
@@ -123,7 +125,7 @@ class Shell:
         self._loop = loads[0, :: self._count] / np.sqrt(mass[0, 0])
         means = mass[1:, :1] / mass[0, 0]
         rest = mass[1:, 1:] - means * mass[0, 1:]
-        theta, f = _eigenmodes(_inverse_root(stiffness[1:, 1:]), rest, loads[1:] - means * loads[0])
+        theta, f = _eigenmodes(inverse_root(stiffness[1:, 1:]), rest, loads[1:] - means * loads[0])
         self._n, self._u = f.T @ f, _Sum(np.sqrt(theta)[:, None] * f, theta, most)
 
     def _arranged(self, aa: ComplexArray, mixed: ComplexArray, ee: ComplexArray) -> ComplexArray:
@@ -135,22 +137,16 @@ class Shell:
             form[:, :, :, row, :, column] = parts.transpose(1, 3, 0, 2, 4)
         return form.reshape(faces, faces, -1, 2 * count, 2 * count)
 
-    def _by_inner_field(self, form: ComplexArray, outer: ComplexArray | None) -> Crossed:
+    def _by_inner_field(self, form: ComplexArray, outer: Relation | None) -> Crossed:
         """Each new column is one coefficient of x."""
-        size = form.shape[-1]
-        fields = np.empty((form.shape[2], 2, size, size), complex)
-        fields[:, 0], mix = np.eye(size), None
         if outer is None:
-            np.negative(form[0, 0], out=fields[:, 1])
-        else:
-            (xx, xd), (dx, dd) = form
-            e, h = outer.reshape(fields.shape).swapaxes(0, 1)
-            mix = solve_scaled(dd @ e - h, dd - dx)
-            fields[:, 1] = (h - xd @ e) @ mix + xd - xx
-        return Crossed(fields.reshape(-1, 4, self._count, size), mix)
+            return Crossed(Relation(None, -form[0, 0]), None)
+        (xx, xd), (dx, dd) = form
+        mix = solve_scaled(outer.times_e(dd) - outer.h, dd - dx)
+        return Crossed(Relation(None, (outer.h - outer.times_e(xd)) @ mix + (xd - xx)), mix)
 
     def _by_loaded_field(
-        self, form: ComplexArray, outer: ComplexArray | None, softness: ComplexArray, k: ComplexArray
+        self, form: ComplexArray, outer: Relation | None, softness: ComplexArray, k: ComplexArray
     ) -> Crossed:
         """A vacuum may forbid some x, so each new column is one coefficient of h + load·x instead.
 
@@ -164,52 +160,34 @@ class Shell:
             system[:, :size, size], system[:, size, :size] = -charge[0], charge[0]
         else:
             (xx, xd), (dx, dd) = form
-            e, h = outer.reshape(len(k), 2, size, size).swapaxes(0, 1)
-            inner, tem, beyond = system[:, :size], system[:, size], system[:, size + 1 :]
-            inner[..., :size], inner[..., size], inner[..., size + 1 :] = xd - xx, -charge[0], h - xd @ e
-            tem[:, :size], tem[:, size + 1 :] = charge[0] - charge[1], charge[1] @ e
-            beyond[..., :size], beyond[..., size], beyond[..., size + 1 :] = dx - dd, charge[1], dd @ e - h
+            inner, tem, beyond = system[:, :size], system[:, size : size + 1], system[:, size + 1 :]
+            inner[..., :size], inner[..., size] = xd - xx, -charge[0]
+            beyond[..., :size], beyond[..., size] = dx - dd, charge[1]
+            tem[..., :size], tem[..., size + 1 :] = charge[0] - charge[1], outer.times_e(charge[1:])
+            inner[..., size + 1 :] = outer.h - outer.times_e(xd)
+            beyond[..., size + 1 :] = outer.times_e(dd) - outer.h
         system[:, size, size] = -softness
         rate = np.sqrt(self._rates + np.abs(k[:, None]) ** 2) * (k / np.abs(k))[:, None]
         load = -1j * np.c_[rate * self._sizes[0], self._sizes[1] / rate]
         system[:, range(size), range(size)] += load
         solved = solve_scaled(system, np.eye(system.shape[1], size))
         x = solved[:, :size]
-        fields = np.stack([x, np.eye(size) - load[..., None] * x], axis=1)
-        return Crossed(fields.reshape(-1, 4, count, size), None if outer is None else solved[:, size + 1 :])
-
-
-def solve_scaled(matrix: ComplexArray, sources: np.ndarray) -> ComplexArray:
-    """Solve after scaling each row to its largest entry. The rows of a metal differ by many orders."""
-    scale = 1 / np.abs(matrix.view(float)).max(axis=-1, keepdims=True)
-    return np.linalg.solve(matrix * scale, sources * scale)
+        relation = Relation(x, np.eye(size) - load[..., None] * x)
+        return Crossed(relation, None if outer is None else solved[:, size + 1 :])
 
 
 @cache
 def _depth_functions(degree: int) -> tuple[RealArray, ...]:
     """Gauss's points t and weights, and the values and slopes of 1, t and what vanishes on both faces."""
     t, weights = gauss(degree)
-    legendre = np.polynomial.legendre.legvander(2 * t - 1, degree)
-    bubbles = (legendre[:, 2:] - legendre[:, :-2]) / (4 * np.arange(1, degree) + 2)
-    return t, weights, np.c_[1 + 0 * t, t, bubbles], np.c_[0 * t, legendre[:, :-1]]
+    values, slopes = bubbles(t, degree)
+    return t, weights, np.c_[1 + 0 * t, t, values], np.c_[0 * t, 1 + 0 * t, slopes]
 
 
 def _across(functions: RealArray, weights: RealArray, along: RealArray) -> RealArray:
     """Integrate the matrices `along` [depth, row, column] against each pair of `functions` of the depth."""
     pairs = np.tensordot(weights[:, None, None] * functions[:, :, None] * functions[:, None], along, (0, 0))
     return pairs.swapaxes(1, 2).reshape(2 * (functions.shape[1] * along.shape[1],))
-
-
-def _inverse_root(stiffness: RealArray) -> RealArray:
-    """The inverse of Cholesky's factor. SciPy's routine for it would hold up the other threads."""
-
-    def inverse(lower: np.ndarray) -> np.ndarray:
-        if (half := len(lower) // 2) < 24:
-            return np.linalg.inv(lower)
-        first, last = inverse(lower[:half, :half]), inverse(lower[half:, half:])
-        return np.block([[first, np.zeros((half, len(last)))], [-last @ (lower[half:, :half] @ first), last]])
-
-    return inverse(np.linalg.cholesky(stiffness))
 
 
 def _eigenmodes(over_root: RealArray, mass: RealArray, loads: RealArray) -> tuple[RealArray, RealArray]:

@@ -6,7 +6,7 @@ from echo1d.cross_sections.outline.analytic import DERIVATIVES
 from echo1d.cross_sections.outline.curve import Parity
 from echo1d.cross_sections.outline.level import Vacuum, survives
 from echo1d.cross_sections.outline.problem import Cuts, Points, Problem, Vacuums
-from echo1d.cross_sections.outline.refinement import Quantity
+from echo1d.cross_sections.outline.quantity import Quantity
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.constants import Z0
 
@@ -33,10 +33,11 @@ class Derivatives(Quantity):
     """
 
     def __init__(self, problem: Problem, names: tuple[str, ...]) -> None:
-        self.problem, self.names, self.shape = problem, names, (2, len(names))
+        self.names = names
         self._source, self._witness = np.array([_PLACES[name] for name in names]).T
         alive = {parity: survives(problem.beam, parity) for parity in problem.curve.parities}
-        self.parities = [p for p, at in alive.items() if (at[0, self._source] & at[1, self._witness]).any()]
+        parities = [p for p, at in alive.items() if (at[0, self._source] & at[1, self._witness]).any()]
+        super().__init__(problem, parities, (2, len(names)))
 
     def in_si(self, k: ComplexArray, values: ComplexArray) -> dict[str, ComplexArray]:
         """The terms for one metre of chamber. Here k is in 1/m."""
@@ -67,16 +68,22 @@ class Derivatives(Quantity):
         values = self._values(vacuums, added)
         return values, self.relative(k, error[:, None], values)
 
-    def marched(self, level: int, vacuums: Vacuums, points: Points, cuts: Cuts) -> ComplexArray:
-        added = {}
-        for family, march in self.problem.marches(level, self.parities, points.k, cuts):
-            sources, used = _sources(vacuums[family.parity])
-            _, amplitudes, h_t, missed = family.solve_marched(vacuums[family.parity], march.fields, sources)
-            softness = 1j * family.aperture.softness(points.surfaces[0].y) / points.k
-            added[family.parity] = _spread(
-                amplitudes @ sources.mT + softness[:, None, None] * (h_t.mT @ missed), used
-            )
-        return self._values(vacuums, added)
+    def pieces(self, level: int, vacuums: Vacuums, points: Points, cuts: Cuts) -> ComplexArray:
+        """For each term: the layers' part, what the wall's functions miss of it, and a conductor's."""
+        total = np.zeros((len(points), 3, len(self.names)), complex)
+        for family, march in self.problem.marches(level, list(vacuums), points.k, cuts):
+            vacuum = vacuums[family.parity]
+            sources, used = _sources(vacuum)
+            _, amplitudes, h_t, missed = family.solve_marched(vacuum, march.relation, sources)
+            parts = _spread(amplitudes @ sources.mT, used), _spread(h_t.mT @ missed, used), vacuum.images
+            total += np.stack(parts, axis=1)[..., self._source, self._witness]
+        return total.reshape(len(points), -1)
+
+    def assembled(self, level: int, points: Points, pieces: ComplexArray) -> ComplexArray:
+        wall, missed, images = pieces.reshape(len(points), 3, -1).swapaxes(0, 1)
+        softness = self.problem.level(level).family(self.parities[0]).aperture.softness(points.surfaces[0].y)
+        wall = wall + (1j * softness / points.k)[:, None] * missed
+        return np.stack([wall, wall + images], axis=1)
 
     def relative(self, k: ComplexArray, error: np.ndarray, values: ComplexArray) -> RealArray:
         size = np.abs(values)

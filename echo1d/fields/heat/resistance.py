@@ -45,7 +45,10 @@ class Resistances:
             replace(section.beam, witness=section.beam.source),
             replace(section.settings, method="auto"),
         )
-        return Impedance(section.chamber, beam, settings, section.workers)
+        impedance = Impedance(section.chamber, beam, settings, section.workers)
+        if beam == section.beam:
+            impedance.section = section.with_settings(settings)
+        return impedance
 
     def total(self, k: RealArray | ComplexArray) -> tuple[ComplexArray, RealArray]:
         """Z∥ and its relative error, in the shape of k."""

@@ -1,12 +1,10 @@
 """The strongest resonances of a shape without modes, from a rational fit of its impedance."""
 
-import warnings
-from dataclasses import replace
-
 import numpy as np
 
 from echo1d.impedance import Impedance
 from echo1d.model.arrays import ComplexArray
+from echo1d.numerics.rational import strongest_terms
 
 _TERMS = ("longitudinal", "dipolar_x", "dipolar_y")
 _SHARP = 0.03  # relative half width, below which the plain grid would miss a peak
@@ -23,17 +21,14 @@ def own_poles(impedance: Impedance, guesses: ComplexArray) -> ComplexArray:
     sharp = guesses[np.abs(guesses.imag) < _SHARP * guesses.real]
     if not len(sharp):
         return guesses
-    from scipy.interpolate import AAA  # Most runs need not import it.
-
     lowest = sharp.real.min()
     x = np.geomspace(*_BAND, _SAMPLES) * np.exp(-1j * _BELOW_AXIS)
-    solver = replace(impedance.solver, tolerance=max(impedance.solver.tolerance, _TOLERANCE))
-    terms = Impedance(impedance.chamber, impedance.beam, solver, impedance.workers)(x * lowest).terms
+    terms = impedance.roughly(_TOLERANCE)(x * lowest).terms
     poles, strengths = [], []
     for values in (terms[name] for name in _TERMS if terms[name].any()):
-        with warnings.catch_warnings(action="ignore"):  # A fit that falls short still shows the strong poles.
-            fit = AAA(x, values, rtol=_TOLERANCE, max_terms=_SAMPLES // 3)
-        found, size = fit.poles(), np.abs(fit.residues())
+        with np.errstate(all="ignore"):  # A fit that falls short still shows the strong poles.
+            found, residues = strongest_terms(x, values, _TOLERANCE, _SAMPLES // 3)
+        size = np.abs(residues)
         is_peak = (
             (found.real > _BAND[0]) & (found.real < _BAND[1]) & (np.abs(found.imag) < _SHARP * found.real)
         )

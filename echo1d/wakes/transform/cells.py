@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.numerics import panels
+from echo1d.numerics.matrices import apply
 from echo1d.numerics.panels import NODES, ORDER, WEIGHTS
 from echo1d.numerics.windows import CLEAN
 from echo1d.wakes.transform.contour import Contour
@@ -51,7 +52,7 @@ class Cells:
         stored[np.searchsorted(index, own)] = every.values[is_own]
         places, is_second = np.searchsorted(index, joined), self.index > 2 * joined
         for half, mine in zip(_HALVES, (~is_second, is_second), strict=True):
-            stored[places[mine]] += panels.apply(half, self.stored[mine])
+            stored[places[mine]] += apply(half, self.stored[mine])
         return Cells(self.contour, level, index, stored)
 
     def values(self, index: RealArray) -> ComplexArray:
@@ -66,7 +67,7 @@ class Cells:
         if len(owner):
             places = (index[is_part] - every.start[owner] / scale) * share
             matrices = np.array(list(map(_to_part, places.tolist(), share.tolist())))
-            values[is_part] = panels.apply(matrices, every.values[owner])
+            values[is_part] = apply(matrices, every.values[owner])
         return values
 
 

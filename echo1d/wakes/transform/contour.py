@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.numerics import panels
+from echo1d.numerics.matrices import apply
 from echo1d.numerics.panels import NODES, ORDER, WEIGHTS
 from echo1d.wakes.transform.integrand import RAY, RAY_ANGLE, Envelope, Integrand
 from echo1d.wakes.transform.line import Line
@@ -221,7 +222,7 @@ def _lead_in(survey: Survey, corner: complex) -> ComplexArray:
     fraction = np.concatenate([old, new])
     share = (-np.expm1(-((5.5 * fraction) ** 2))) ** 6
     share[: len(old)] = 1 - share[: len(old)]
-    return panels.apply(panels.projection(2 * fraction - 1, 2 * share), terms)
+    return apply(panels.projection(2 * fraction - 1, 2 * share), terms)
 
 
 def _sample(

@@ -17,6 +17,7 @@ import numpy as np
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.numerics import panels
 from echo1d.numerics.fourier_series import SINC_BAND, FourierSeries, sinc_weights
+from echo1d.numerics.matrices import apply
 from echo1d.numerics.panels import NODES, ORDER, WEIGHTS
 from echo1d.wakes.transform.cells import FRACTIONS, Cells, Runs
 from echo1d.wakes.transform.contour import FADED, Contour
@@ -147,7 +148,7 @@ class _Band:
         start, grid = 0.0, np.zeros((min(room, self._runs.end) + shifts, steps, self._columns), complex)
         for index, terms in self._terms():
             terms *= np.outer(np.exp(1j * turn * index), np.exp(1j * turn * FRACTIONS))[..., None]
-            moved = panels.apply(weights, terms).reshape(len(index), shifts, steps, -1)
+            moved = apply(weights, terms).reshape(len(index), shifts, steps, -1)
             while len(index):
                 if index[0] >= start + room:
                     yield start + first / steps, FourierSeries(grid.reshape(-1, self._columns))

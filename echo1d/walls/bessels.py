@@ -1,0 +1,33 @@
+"""The kernels' Bessel functions, for the solvers that are written in NumPy.
+
+They are many times as quick as SciPy's for complex arguments, never overflow, and need no slow import.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from echo1d.kernels.records import LANES, Block, Rows
+from echo1d.model.arrays import ComplexArray
+from echo1d.model.monitor import Monitor
+
+
+class Bessels(NamedTuple):
+    """The members of `kernels.bessel.Bessel`, as arrays."""
+
+    growing: ComplexArray
+    decaying: ComplexArray
+    product: ComplexArray
+    k: ComplexArray
+    log_scale: ComplexArray
+
+
+def bessels(m: int, z: ComplexArray, monitor: Monitor) -> Bessels:
+    """Of the order m, in the shape of z, which must not be 0. The `monitor` is told of any compiling."""
+    from echo1d.kernels.runtime import native  # `echo1d check` need not load LLVM
+
+    rows = np.empty((1 + len(Bessels._fields), -(-z.size // LANES) * LANES), complex)
+    rows[0, : z.size], rows[0, z.size :] = z.ravel(), 1
+    block = Block(count=rows.shape[1], order=m, k=rows.ctypes.data)
+    native.run("bessel.tabulate", block, Rows(rows[1:].ctypes.data), monitor)
+    return Bessels(*(row[: z.size].reshape(z.shape) for row in rows[1:]))
