@@ -11,6 +11,8 @@ from echo1d.kernels.records import LANES, Block, Rows
 from echo1d.model.arrays import ComplexArray
 from echo1d.model.monitor import Monitor
 
+_LEAST = 1e-72  # A smaller argument would underflow.
+
 
 class Bessels(NamedTuple):
     """The members of `kernels.bessel.Bessel`, as arrays."""
@@ -22,12 +24,12 @@ class Bessels(NamedTuple):
     log_scale: ComplexArray
 
 
-def bessels(m: int, z: ComplexArray, monitor: Monitor) -> Bessels:
-    """Of the order m, in the shape of z, which must not be 0. The `monitor` is told of any compiling."""
+def bessels(m: int, z: ComplexArray, monitor: Monitor | None = None) -> Bessels:
+    """Of the order m, in the shape of z. The `monitor` is told of any compiling."""
     from echo1d.kernels.runtime import native  # `echo1d check` need not load LLVM
 
     rows = np.empty((1 + len(Bessels._fields), -(-z.size // LANES) * LANES), complex)
-    rows[0, : z.size], rows[0, z.size :] = z.ravel(), 1
+    rows[0, : z.size], rows[0, z.size :] = np.where(z.real**2 + z.imag**2 < _LEAST**2, _LEAST, z).ravel(), 1
     block = Block(count=rows.shape[1], order=m, k=rows.ctypes.data)
-    native.run("bessel.tabulate", block, Rows(rows[1:].ctypes.data), monitor)
+    native.run("bessel.tabulate", block, Rows(rows[1:].ctypes.data), monitor or Monitor())
     return Bessels(*(row[: z.size].reshape(z.shape) for row in rows[1:]))

@@ -16,7 +16,6 @@ from echo1d.cross_sections.outline.relation import Relation
 from echo1d.cross_sections.outline.shell import Shell
 from echo1d.cross_sections.outline.steps import Slabs
 from echo1d.model.arrays import ComplexArray, RealArray
-from echo1d.model.monitor import Monitor
 from echo1d.walls.bessels import bessels
 
 _MOST_GROWTH = 10.0  # e-folds of the fastest wave between two mixings
@@ -133,7 +132,7 @@ def _far_field(q: RealArray, radius: float, vacuum: Medium) -> ComplexArray:
     x, below = k * np.sqrt(xi) * radius, (q * radius - 1).clip(0.5)
     lag, is_low = radius / (below + np.sqrt(below**2 + x**2)), q[:, 0] * radius < 1.5
     if xi:
-        ratio = 1 / (x * bessels(0, x, Monitor()).decaying)  # K₀/K₁
+        ratio = 1 / (x * bessels(0, x).decaying)  # K₀/K₁
         lag[is_low] = radius / x * np.where(q[is_low] > 0, ratio, 1 / ratio)
     rate = q + xi * k * k * lag + 1e-200
     columns = np.zeros((4, *lag.shape, 2), complex)

@@ -4,16 +4,17 @@ A wave has the wavenumbers ξ along the beam and q across it; q is m over the ra
 admittance Y relates its tangential fields on the opening: (i·h_t, h_z) = Y·(e_z, i·e_t).
 """
 
+from math import lgamma
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from echo1d.materials.response import permeability, permittivity
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.chamber import Wall
+from echo1d.walls.bessels import bessels
 
-_TINY = 1e-150  # stands for a rate of exactly zero
+_TINY = 1e-60  # stands for a rate of exactly zero
 
 
 class Admittance(NamedTuple):
@@ -99,18 +100,6 @@ def root(square: ComplexArray) -> ComplexArray:
     return np.add(np.sqrt(square), _TINY)
 
 
-def growing_ratio(m: int, z: ComplexArray) -> ComplexArray:
-    """I_(m+1)(z) / (z·I_m(z)), also where the functions underflow."""
-    above = special.ive(m + 1, z)
-    ratio = above / (z * special.ive(m, z))
-    if (is_small := ~(np.abs(above) > 1e-250)).any():
-        fraction, z2 = np.zeros(np.count_nonzero(is_small), complex), z[is_small] ** 2
-        for order in range(m + 60, m, -1):
-            fraction = 1 / (2 * order + z2 * fraction)
-        ratio[is_small] = fraction
-    return ratio
-
-
 def _planar_slopes(rate2: ComplexArray, depth: float, determinant: bool) -> tuple[_Slope, _Slope]:
     """e_z vanishes on the floor, and so does the slope of h_z."""
     rate = root(rate2)
@@ -124,14 +113,10 @@ def _round_slopes(nu2: ComplexArray, m: int, inner: float, outer: float) -> tupl
     nu = root(nu2)
     radius = np.array([inner, outer])[:, None, None]
     z = nu * radius
-    lowest = special.kve(0, z)
-    log_k, next_k = np.log(lowest) - z, special.kve(1, z) / lowest  # log K_m, and K_(m+1)/K_m
-    for order in range(1, m + 1):
-        log_k += np.log(next_k)
-        next_k = 1 / next_k + 2 * order / z
-    next_i = z * growing_ratio(m, z)
-    log_i = -log_k - np.log(z * (next_i + next_k))  # by the Wronskian
-    growing, decaying = m / radius + nu * next_i, m / radius - nu * next_k
+    values = bessels(m, z)
+    log_k = np.log(values.k) + values.log_scale - z - (m * np.log(z / 2) - lgamma(m + 1) if m else 0)
+    log_i = np.log(values.product) - log_k
+    growing, decaying = (m + z * z * values.growing) / radius, -(m + z * z * values.decaying) / radius
 
     def slope(reflected: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
         return 1 - reflected, decaying[0] - reflected * growing[0]

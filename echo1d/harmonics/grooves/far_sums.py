@@ -84,17 +84,17 @@ class Window(NamedTuple):
 
 
 @lru_cache(maxsize=160)
-def weights(left: Family, right: Family, nodes: Nodes, window: Window, e_folds: float) -> ComplexArray:
+def weights(left: Family, right: Family, nodes: Nodes, window: Window, e_folds: float) -> RealArray:
     """The weights [wave, left, right] of all terms that do not move with the frequency.
 
-    The vacuum's come first, and then the groove's. They are real, but are stored as they will be multiplied.
+    The vacuum's come first, and then the groove's.
     """
     degree = next((degree for degree in _TABULATED if degree >= left.degree), left.degree)
     if degree > left.degree:
         table = weights(left._replace(degree=degree), right._replace(degree=degree), nodes, window, e_folds)
         return table[:, : left.degree + 1, : right.degree + 1].copy()
     vacuum = _vacuum_weights(left, right, nodes, window)
-    return np.concatenate([*vacuum, _groove_weights(left, right, nodes, e_folds)], dtype=complex)
+    return np.concatenate([*vacuum, _groove_weights(left, right, nodes, e_folds)])
 
 
 def _vacuum_weights(left: Family, right: Family, nodes: Nodes, window: Window) -> RealArray:

@@ -125,7 +125,7 @@ def _lattice(
     turns = np.zeros(len(kz)) if is_fixed else np.rint(kz.real / spacing)
     sites = ruler.sites(resolution, ruler.start(resolution) / 1.2 if is_fixed else spacing / 2)
     offsets = kz - turns * spacing
-    offsets[np.isin(-offsets, sites * spacing)] += 1e-13 * spacing  # the sums divide by ξ
+    offsets[offsets == np.rint(offsets.real / spacing) * spacing] += 1e-13 * spacing  # the sums divide by ξ
     return Lattice(kz, offsets, sites * spacing, sites == turns[:, None], np.cumsum(is_new) - 1)
 
 

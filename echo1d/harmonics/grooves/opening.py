@@ -23,6 +23,7 @@ from echo1d.harmonics.grooves.admittance import Admittance
 from echo1d.harmonics.grooves.basis import Family
 from echo1d.harmonics.grooves.resolution import Grooves, Resolution, Ruler
 from echo1d.model.arrays import ComplexArray, RealArray
+from echo1d.numerics.matrices import combination
 
 WATCHED = 2  # the highest functions of each kind, whose amplitudes estimate the error
 _SHARED = 6  # matrices of one k, from which on it pays to tabulate the products of the transforms
@@ -116,7 +117,7 @@ class Opening:
                 table = far_sums.weights(left, right, self._nodes, self._window, self._e_folds)[:, rows]
             total = self._lattice_sum(weights[..., : xi.shape[1]], left, rows, self.transforms[right])
             rest = weights[..., xi.shape[1] :].reshape(-1, len(table))
-            total += (rest @ table.reshape(len(table), -1)).reshape(total.shape)
+            total += combination(rest, table).reshape(total.shape)
             return total
 
         return weights, inverse_xi, summation

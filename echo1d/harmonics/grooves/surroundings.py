@@ -12,7 +12,6 @@ from scipy.special import gammaln, ive
 
 from echo1d.harmonics.grooves.admittance import (
     Admittance,
-    growing_ratio,
     hyperbolic_tangent,
     log_cosh,
     log_sinh,
@@ -23,6 +22,7 @@ from echo1d.kernels.runtime.workers import Workers
 from echo1d.model.arrays import ComplexArray
 from echo1d.walls.base import WallModel
 from echo1d.walls.batch import Batch
+from echo1d.walls.bessels import bessels
 
 
 class Waves(NamedTuple):
@@ -65,7 +65,7 @@ class Pipe(Surroundings):
     def respond(self, waves: Waves, determinant: bool) -> Response:
         k, q, nu2 = waves
         m, z = self.order or 0, root(nu2) * self.size
-        p = self.size * growing_ratio(m, z)
+        p = self.size * bessels(m, z).growing
         logs = _log_regular(m, z) if determinant else None
         if m == 0:
             return Response(Admittance(0 * p, -k * p, 0 * p), None, logs)
