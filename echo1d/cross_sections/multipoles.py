@@ -1,6 +1,6 @@
 """The regular fields of a round vacuum at a point off the axis (docs/physics.md, section 6)."""
 
-from functools import cache
+from functools import cache, reduce
 
 import numpy as np
 
@@ -20,6 +20,8 @@ class Multipoles:
         self._a, self._nu2 = section.solver.upper.distance, k * k * section.xi
         self._point = complex(point.x, point.y)
         self._log = cache(lambda m, r: log_regular(k, m, section.xi, r, section.workers) if r else 0 * k)
+        self._step = cache(lambda m: np.exp(self._log(m + 1, self._a) - self._log(m, self._a)) * self._a)
+        self._sizes: dict[tuple[int, str], RealArray] = {}
         self._known: dict[tuple[int, str], ComplexArray] = {}
 
     def __call__(self, m: int, derivatives: str) -> ComplexArray:
@@ -28,12 +30,17 @@ class Multipoles:
         return self._known[m, derivatives]
 
     def size(self, m: int, *derivatives: str) -> RealArray:
-        return np.abs([self(m, each) for each in derivatives]).max(axis=(0, 1))
+        for each in derivatives:
+            if (m, each) not in self._sizes:
+                self._sizes[m, each] = np.maximum(*np.abs(self(m, each)))
+        return reduce(np.maximum, (self._sizes[m, each] for each in derivatives))
 
     def forget(self, m: int) -> None:
         """Drop the orders up to m."""
         self._known = {key: value for key, value in self._known.items() if key[0] > m}
+        self._sizes.clear()
         if m % 8 == 0:
+            self._step.cache_clear()
             self._log.cache_clear()
 
     def _value(self, m: int) -> ComplexArray:
@@ -43,15 +50,10 @@ class Multipoles:
         )
 
     def _derivative(self, m: int, derivatives: str) -> ComplexArray:
-        def neighbour(n: int) -> ComplexArray:
-            return self(n, derivatives[1:]) * (
-                np.exp(self._log(n, self._a) - self._log(m, self._a)) * self._a ** (n - m)
-            )
-
-        above = neighbour(m + 1) * (self._nu2 / (4 * (m + 1)))
+        above = self(m + 1, derivatives[1:]) * (self._step(m) * self._nu2 / (4 * (m + 1)))
         if m == 0:
             return np.array([2 * above["xy".index(derivatives[0])], 0 * above[0]])
-        below = m * neighbour(m - 1)
+        below = self(m - 1, derivatives[1:]) * (m / self._step(m - 1))
         if derivatives[0] == "x":
             return below + above
         cos, sin = below - above

@@ -17,7 +17,7 @@ from echo1d.kernels.blocks import (
     store_wall,
 )
 from echo1d.kernels.medium import Medium, medium_at
-from echo1d.kernels.records import LANES, Block, Slab
+from echo1d.kernels.records import LANES, Block, Slab, Trace
 from echo1d.kernels.runtime.build import kernel
 from echo1d.kernels.simd.algebra import (
     Matrix,
@@ -26,6 +26,7 @@ from echo1d.kernels.simd.algebra import (
     det,
     identity,
     inverse,
+    mul,
     scale,
     symmetric_product,
     zero,
@@ -184,17 +185,37 @@ def cross_extrapolated(block: Block, slab: Slab) -> None:
             path, x = _start(block, slab, i)
             wall = load_wall(block.wall, block.count, i)
             while any_lane(x > 0) and not is_stopped(block):
-                speed = _pace_at(block, slab, path, x)
-                step = minimum(block.fineness.cell / speed, slab.thickness / block.fineness.min_cells)
-                # Extrapolation fails close to a singularity, such as the axis.
-                step = minimum(0.35 / _change(block, slab, slab.inner + path.heading * x), step)
-                to = where(x > 1.001 * step, x - step, 0.0)
-                stages = _stages(block, largest((x - to) * speed))
-                fields = _extrapolate(block, slab, path, Fields(wall.z, identity()), x, to, stages)
+                fields, to, stages = _step(block, slab, path, wall, x, 0.0)
                 wall = where(x > 0, _reduce(block, wall, fields), wall)
                 x, used = to, used + where(x > 0, stages, 0.0)
             store_wall(block, i, wall)
         store(block.cells, i, used)
+
+
+def cross_traced(block: Block, trace: Trace) -> None:
+    """Cross from `block.way` to `trace.end` in the same steps, and find how h is carried back."""
+    for i in range(0, block.count, LANES):
+        path, x = _start(block, trace.slab, i)
+        wall, outwards = load_wall(block.wall, block.count, i), identity()
+        while any_lane(x > trace.end) and not is_stopped(block):
+            fields, to, _ = _step(block, trace.slab, path, wall, x, trace.end)
+            outwards = where(x > trace.end, mul(outwards, inverse(fields.h)), outwards)
+            wall, x = where(x > trace.end, _reduce(block, wall, fields), wall), to
+        store_wall(block, i, wall)
+        for row, entry in enumerate(outwards):
+            store(trace.outwards, i + row * block.count, entry)
+
+
+@kernel
+def _step(block: Block, slab: Slab, path: Path, wall: Wall, x: Real, end: float) -> tuple[Fields, Real, int]:
+    """Go one step from the depth x towards `end`. Return the fields there, that depth, and the meshes."""
+    speed = _pace_at(block, slab, path, x)
+    step = minimum(block.fineness.cell / speed, slab.thickness / block.fineness.min_cells)
+    # Extrapolation fails close to a singularity, such as the axis.
+    step = minimum(0.35 / _change(block, slab, slab.inner + path.heading * x), step)
+    to = where(x - end > 1.001 * step, x - step, minimum(x, end))
+    stages = _stages(block, largest((x - to) * speed))
+    return _extrapolate(block, slab, path, Fields(wall.z, identity()), x, to, stages), to, stages
 
 
 @kernel

@@ -91,6 +91,14 @@ class Collocation(Structure):
     )
 
 
+class Trace(Structure):
+    """A slab that is crossed only down to the depth `end`, and room for what carries h back outwards."""
+
+    _fields_ = (
+        _fields(Slab, "slab") + _fields(c_double, "end") + _fields(c_int64, "outwards")
+    )  # complex [4, count]
+
+
 class Gap(Structure):
     """The beam's vacuum: a radius or half gap, with the beam's heights above its middle."""
 

@@ -8,7 +8,7 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from echo1d.kernels.records import DETERMINANT_ROWS, LANES, WALL_ROWS, Block, Fineness, Gap, Slab
+from echo1d.kernels.records import DETERMINANT_ROWS, LANES, WALL_ROWS, Block, Fineness, Gap, Slab, Trace
 from echo1d.kernels.runtime.workers import Workers
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.walls.methods import Step
@@ -83,6 +83,20 @@ class Batch:
             else:
                 self._mesh("mesh.cross_extrapolated", slab, layer.name)
         return wall
+
+    def trace(
+        self, slab: Slab, depths: tuple[float, RealArray], z: ComplexArray, fineness: Fineness
+    ) -> tuple[ComplexArray, ComplexArray]:
+        """Carry the relation `z` inwards between two depths of a slab, the outer of which varies.
+
+        Returns it with the matrix that carries h outwards. All three are [2, 2, point].
+        """
+        wall, outwards = self.rows(WALL_ROWS), self.rows(4)
+        wall[:], self._way[:] = 0, 0
+        wall[:3, : self.size], self._way[: self.size] = (z[0, 0], z[0, 1], z[1, 1]), depths[1]
+        self.block.wall, self.block.fineness = wall.ctypes.data, fineness
+        self.run("mesh.cross_traced", Trace(self.sampled(slab), depths[0], outwards.ctypes.data))
+        return wall[[[0, 1], [1, 2]], : self.size], outwards[:, : self.size].reshape(2, 2, -1)
 
     def sampled(self, slab: Slab) -> Slab:
         """Return the slab with the ε of its surface models worked out at this batch's k."""

@@ -14,6 +14,7 @@ from echo1d.harmonics.free_space import log_regular
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.constants import Z0
 from echo1d.model.errors import InputError
+from echo1d.walls.bessels import bessels
 from echo1d.walls.interior.matrices import apply, inverse, mul, one_plus, symmetric
 from echo1d.walls.interior.stack import Interior, Stack
 from echo1d.walls.interior.system import Waves
@@ -80,7 +81,7 @@ class Pipe:
         a, xi = self.radius, self.section.xi
         kz, nu2, p_wall = k * self.section.kz_over_k, xi * k * k, self._slope(k, m, np.array([a]))[0]
         # e_z/ν₀² at the aperture, for the charges that the source induces in a perfect conductor.
-        image = (-1j * Z0 / (pi if m else tau)) / k * self._at_source(k, m) * self._i_times_k(k, m, p_wall)
+        image = (-1j * Z0 / (pi if m else tau)) / k * self._at_source(k, m) * self._i_times_k(k, m)
         e_z = face.e[0] + nu2 * image
         p, f = self._slope(k, m, r), np.exp(self._log(k, m, r) - self._log(k, m, np.array([a])))
         if not m:
@@ -108,17 +109,12 @@ class Pipe:
 
     def _slope(self, k: ComplexArray, m: int, r: RealArray) -> ComplexArray:
         """p = I_{m+1}(ν₀r)/(ν₀·I_m(ν₀r)), as [r, k]."""
-        return np.exp(self._log(k, m + 1, r) - self._log(k, m, r)) * r.astype(complex)[:, None] / (2 * m + 2)
+        if not self.section.xi:
+            return np.outer(r / (2 * m + 2), np.ones_like(k))
+        return r[:, None] * bessels(m, np.outer(r * self.section.beam.slowness, k)).growing
 
-    def _i_times_k(self, k: ComplexArray, m: int, p: ComplexArray) -> ComplexArray:
-        """I_m·K_m at ν₀a, by the Wronskian. At γ = ∞ order 0 needs none, as ν₀² multiplies it."""
+    def _i_times_k(self, k: ComplexArray, m: int) -> ComplexArray:
+        """I_m·K_m at ν₀a. At γ = ∞ order 0 needs none, as ν₀² multiplies it."""
         if not self.section.xi:
             return np.full_like(k, 0.5 / m if m else 0)
-        from scipy.special import kve
-
-        z = k * (self.radius * self.section.beam.slowness)
-        z = np.where(abs(z) < 1e8, z, 1e8)  # Beyond this no field reaches the wall, and kve gives up.
-        ratio = z * kve(1, z) / kve(0, z)  # z·K_{m−1}/K_m, from m = 0 upwards
-        for order in range(m):
-            ratio = z * z / (2 * order + ratio)
-        return 1 / (2 * m + z * z * p / self.radius + ratio)
+        return bessels(m, k * (self.radius * self.section.beam.slowness)).product

@@ -64,5 +64,5 @@ def _rate_in(part: Part, index: int, waves: Waves) -> Callable[[float], float]:
     )
     squares = Medium(material, Waves(waves.k, 0, waves.xi)).rates(inner)[:2]
     fading = np.sqrt(squares).real.min(axis=0) * (not material.is_graded)
-    geometric = 12 * (part.variations[index] + 1 / inner)
+    geometric = 12 * (part.slabs[index].variation + 1 / inner)
     return lambda depth: float(geometric + np.sqrt(fastest[fading * depth < _DIED_OUT].max(initial=0)))

@@ -6,7 +6,7 @@ from math import ceil, inf, log2
 
 import numpy as np
 
-from echo1d.kernels.records import Fineness
+from echo1d.kernels.records import Fineness, Slab
 from echo1d.kernels.runtime.workers import Workers
 from echo1d.materials.response import permeability, permittivity
 from echo1d.model.arrays import ComplexArray, RealArray
@@ -49,7 +49,7 @@ class Part:
     layer: Layer
     face: float
     cuts: RealArray
-    variations: RealArray  # of each slice
+    slabs: list[Slab]  # in which each slice lies
     points: list[int]
 
     def has_closed_form(self, waves: Waves) -> bool:
@@ -57,7 +57,7 @@ class Part:
         return not material.is_graded and (not waves.is_round or not waves.q or material.is_uniaxial)
 
     def survey(self, waves: Waves, shielding: RealArray) -> list[Slice]:
-        return survey(self.layer, self.face, self.cuts, self.variations, waves, shielding)
+        return survey(self.layer, self.face, self.cuts, self.slabs, waves, shielding)
 
 
 class Stack:
@@ -129,12 +129,14 @@ class Stack:
         for index in reversed(range(len(widths))):
             if not has_closed_form:
                 assert slices is not None
-                inner, outwards = march(slices[index], waves, z, self._accuracy)
+                inner, outwards = march(slices[index], waves, z, self._accuracy, self._workers)
             elif waves.is_round:
                 inner, outwards = TwoPort(*(each[:, :, index] for each in ports)).terminated(z)
                 if (rest := ~is_accurate[index]).any():
                     slices = slices or part.survey(waves, np.zeros(len(waves.k)))
-                    marched = march(slices[index].select(rest), waves[rest], z[..., rest], self._accuracy)
+                    marched = march(
+                        slices[index].select(rest), waves[rest], z[..., rest], self._accuracy, self._workers
+                    )
                     inner[..., rest], outwards[..., rest] = marched
             else:
                 inner, outwards = planar_slice(medium, widths[index]).terminated(z)
@@ -192,11 +194,12 @@ def _flux(z: ComplexArray, h: ComplexArray) -> RealArray:
 def _cut(index: int, layer: Layer, face: float, depths: RealArray) -> Part:
     """Cut a layer at the points, where its grading changes, and wherever the distance has doubled."""
     end = layer.thickness if layer.thickness < inf else depths.max(initial=0)
-    slabs = slabs_of(layer.material, 0.0, end) if layer.material.is_graded else []
-    starts = np.array([slab.inner for slab in slabs] or [0.0])
+    slabs = slabs_of(layer.material, face, end)
+    starts = np.array([slab.start for slab in slabs])
     doublings = face * (2.0 ** np.arange(ceil(log2(1 + end / face))) - 1)
     depths = depths.clip(0, end)
     cuts = np.unique(np.r_[starts, doublings, depths, end].clip(0, end))
-    variations = np.array([slab.variation for slab in slabs] or [0.0])
     within = np.searchsorted(starts, cuts[:-1], side="right") - 1
-    return Part(index, layer, face, cuts, variations[within], np.searchsorted(cuts, depths).tolist())
+    return Part(
+        index, layer, face, cuts, [slabs[each] for each in within], np.searchsorted(cuts, depths).tolist()
+    )
