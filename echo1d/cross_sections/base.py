@@ -133,6 +133,11 @@ class CrossSection(ABC):
         """The most k that `evaluate` takes if it shares its own work among the threads, or else 0."""
         return 0
 
+    @property
+    def block_workers(self) -> Workers:
+        """The threads among which a caller may share its blocks of k."""
+        return Workers(1, self.workers.monitor) if self.own_block() else self.workers
+
     def solves_per_call(self) -> float:
         """About how many harmonics one call to the solver holds for each k. It sets the size of a block."""
         return self.solves_per_sample()

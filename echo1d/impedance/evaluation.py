@@ -104,8 +104,7 @@ class Impedance:
                 for (mode, layer), cells in part.cells.items():
                     whole.count_cells(mode, layer, cells)
 
-        workers = Workers(1, self.workers.monitor) if self.section.own_block() else self.workers
-        workers.each(solve, range(0, len(k), size), stage)
+        self.section.block_workers.each(solve, range(0, len(k), size), stage)
         return whole
 
     def _block_size(self, count: int, modes: Modes, terms: Terms) -> int:

@@ -44,6 +44,7 @@ class OutlineMap(FieldMap):
                 "energy, or enlarge the outline and write layers = []."
             )
         self._problem, self._accuracy = problem, accuracy
+        self._impedance = Derivatives(problem, ("longitudinal",))  # It tells which level a k needs.
         self._more_levels = 2 * problem.can_march + round(log10(problem.tolerance / accuracy) / 2 + 0.1)
         self._fineness = max(round(-1.2 * log10(accuracy)), 6)
         z = ((x + 1j * y[:, None]) / problem.unit).ravel().astype(complex)
@@ -69,7 +70,7 @@ class OutlineMap(FieldMap):
     def amplitudes(self, k: ComplexArray) -> ComplexArray:
         problem, k = self._problem, k * self._problem.unit
         fields = np.zeros((len(k), 6, len(self._z)), complex)
-        levels = Solution(Derivatives(problem, ("longitudinal",)), k).level.clip(2, _HIGHEST_START)
+        levels = Solution(self._impedance, k).level.clip(2, _HIGHEST_START)
         points = problem.points(np.arange(len(k)), k)[problem.is_alive(k)]
         keys = zip((levels[points.index] + self._more_levels).tolist(), self._plans(points), strict=True)
         for (level, plan), places in grouped(keys):

@@ -70,6 +70,7 @@ class OutlineAbsorber(Absorber):
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._resistances = problem, Resistances(problem)
+        self._impedance = Derivatives(problem, ("longitudinal",))  # It tells which level a k needs.
         along, z = problem.curve.around(_POSITIONS)
         self.positions = along * problem.unit
         self._nodes, self._images = nodes_below(problem.curve, z)
@@ -82,7 +83,7 @@ class OutlineAbsorber(Absorber):
 
     def density(self, k: RealArray) -> RealArray:
         problem, scaled = self._problem, (k * self._problem.unit).astype(complex)
-        solution = Solution(Derivatives(problem, ("longitudinal",)), scaled)
+        solution = Solution(self._impedance, scaled)
         density, (alive,) = np.zeros((len(self.positions), len(k))), np.nonzero(solution.level)
         points = problem.points(alive, scaled[alive])
         plans = problem.plans(points, problem.tolerance) if problem.can_march else [None] * len(alive)

@@ -78,6 +78,7 @@ class Problem:
         self.functions = cache(lambda number: Elements(self.curve, self.beam, number).size)  # along the wall
         self._route = lru_cache(maxsize=48)(self._route_of)
         self._way = lru_cache(maxsize=256)(self._way_of)
+        self._known_ways: set[object] = set()  # Waking the threads for those would cost more than a few k do.
 
     @cached_property
     def planner(self) -> Planner:
@@ -117,10 +118,8 @@ class Problem:
         size = _BLOCK // (len(at.poles.z) * (4 if self.xi else 2)) ** 2
         if cuts:
             assert at.elements
-            families = [at.family(parity) for parity in parities]
-            legs = [(family, way) for _, way in _legs(*cuts) for family in families]
-            self.workers.each(lambda leg: self._way(*leg), legs)
-            faces = len(self._route(families[0], *cuts).slabs.depth)
+            self.set_up([level], parities, cuts)
+            faces = len(self._route(at.family(parities[0]), *cuts).slabs.depth)
             size = min(_BLOCK, _TRACED_BLOCK // faces if is_traced else _BLOCK) // (2 * at.elements.size) ** 2
         count = ceil(len(points) / max(size, 1))
         count += count % 2 * (len(points) > max(size * _LEAST_SHARE, 1))  # An even number is shared better.
@@ -131,6 +130,14 @@ class Problem:
                 return work(at.vacuums(block.k, parities), block)
 
         return self.workers.map(solve, blocks)
+
+    def set_up(self, levels: list[int], parities: list[Parity], cuts: Cuts) -> None:
+        """Find the modes of the shells and slabs on all threads, the largest first."""
+        families = [self.level(level).family(parity) for level in sorted(levels)[::-1] for parity in parities]
+        legs = [(family, way) for family in families for _, way in _legs(*cuts)]
+        if not all(leg in self._known_ways for leg in legs):
+            self.workers.each(lambda leg: self._way(*leg), legs)
+            self._known_ways.update(legs)
 
     def marches(
         self, level: int, parities: list[Parity], k: ComplexArray, cuts: Cuts, is_traced: bool = False

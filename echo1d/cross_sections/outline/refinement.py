@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from echo1d.cross_sections.outline.aims import Aim
-from echo1d.cross_sections.outline.problem import Points
+from echo1d.cross_sections.outline.problem import Cuts, Points
 from echo1d.cross_sections.outline.quantity import INTERPOLATED, Quantity
 from echo1d.cross_sections.outline.steps import NEGLECTED, Plan, has_slabs, turn_of
 from echo1d.model.arrays import ComplexArray, RealArray
@@ -176,7 +176,7 @@ class Solution:
             if not len(active := np.union1d(active, np.flatnonzero(first == level))):
                 level += 1
                 continue
-            coarse, fine = marches.at(level, probe, active), marches.at(level + 1, probe, active)
+            coarse, fine = marches.pair(level, probe, active)
             is_last = self._is_last_march(level, plan, tolerance)
             change = slowness * relative(points.k[active], fine - coarse, fine)
             is_open = ~(change <= 0.7 * tolerance) & (not is_last)
@@ -187,7 +187,7 @@ class Solution:
                 values, error, fineness = self._extrapolated(marches, level, ready, aim)
                 is_detuned = relative(k, values - coarse[at], values) > _DETUNED
                 for used, places in grouped(np.where(is_detuned, fineness, probe).tolist()):
-                    lower, upper = (marches.at(each, used, ready[places]) for each in (level, level + 1))
+                    lower, upper = marches.pair(level, used, ready[places])
                     correction[places] = upper - lower
                 change = slowness * relative(k, correction, values)
                 error += (
@@ -265,12 +265,20 @@ class _Marches:
         self._values: dict[tuple[int, int], ComplexArray] = {}
         self.has_slabs = has_slabs(plan)
 
+    def pair(self, level: int, fineness: int, which: NDArray[np.intp]) -> list[ComplexArray]:
+        """At this level and the next."""
+        problem = self._quantity.problem
+        problem.set_up([level, level + 1], self._quantity.parities, self._cuts(fineness))
+        return [self.at(each, fineness, which) for each in (level, level + 1)]
+
+    def _cuts(self, fineness: int) -> Cuts:
+        return self._quantity.problem.planner, self.plan, fineness if self.has_slabs else 1
+
     def at(self, level: int, fineness: int, which: NDArray[np.intp]) -> ComplexArray:
-        quantity, fineness = self._quantity, fineness if self.has_slabs else 1
+        quantity, cuts = self._quantity, self._cuts(fineness)
         empty = np.full((len(self.points), *quantity.shape), np.nan, complex)
-        known = self._values.setdefault((level, fineness), empty)
+        known = self._values.setdefault((level, cuts[2]), empty)
         if len(missing := which[np.isnan(known.reshape(len(known), -1)[which, 0])]):
-            cuts = quantity.problem.planner, self.plan, fineness
             known[missing] = quantity.marched(level, self.points[missing], cuts, self._tolerance)
         return known[which]
 

@@ -15,6 +15,7 @@ from echo1d.numerics.panels import composite_rule
 from echo1d.walls.interior.stack import is_lossy, takes_power
 
 _BLOCK = 4096
+_SHARED = 4096  # solutions of one harmonic, which are worth a thread
 _ARC_EDGES = pi * np.array([0, 0.02, 0.15, 0.85, 0.98, 1])  # closer at the ends, where poles can be near
 
 
@@ -60,13 +61,15 @@ class Resistances:
         if not self._needs_fields:
             return np.outer(self._takers / max(self._takers.sum(), 1), np.maximum(total.real, 0))
         parts, (moving,) = np.zeros((len(self._takers), len(k))), np.nonzero(k)
+        size = int(np.clip(len(moving) // 4 + 1, _SHARED / self.section.solves_per_sample(), _BLOCK))
+        size = _BLOCK if self.section.own_block() else size
 
         def solve(start: int) -> None:
-            some = moving[start : start + _BLOCK]
+            some = moving[start : start + size]
             with np.errstate(all="ignore"):
                 parts[:, some] = self.absorber.resistance(k[some]) * self.section.chamber.length
 
-        self.section.workers.each(solve, range(0, len(moving), _BLOCK), stage)
+        self.section.block_workers.each(solve, range(0, len(moving), size), stage)
         if not np.isfinite(parts).all():
             raise Echo1dError("The heat is beyond the range of double precision. Look for a slip of units.")
         return parts

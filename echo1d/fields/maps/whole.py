@@ -18,6 +18,7 @@ FAINTEST_FORCE = 1e-6  # of E: a weaker force is judged against this
 AMPLITUDES = 1_500_000  # that are solved at a time
 _VALUES = 400_000  # of the maps, that are expanded at a time
 _PROBES = 36
+_FEW = 48  # values of k, which are not worth a second thread
 
 
 @dataclass(frozen=True)
@@ -79,8 +80,15 @@ class WholeField:
         return WholeField(replace(self.mapping, x=x, y=y, accuracy=accuracy)), (..., *np.ix_(rows, columns))
 
     def _solve(self, k: ComplexArray) -> ComplexArray:
-        with np.errstate(all="ignore"):
-            amplitudes = np.hstack([self._walls.amplitudes(k), self._free.amplitudes(k)])
+        section, amplitudes = self.mapping.section, np.empty((len(k), self.work), complex)
+
+        def solve(some: NDArray[np.intp]) -> None:
+            with np.errstate(all="ignore"):
+                amplitudes[some, : self._walls.columns] = self._walls.amplitudes(k[some])
+                amplitudes[some, self._walls.columns :] = self._free.amplitudes(k[some])
+
+        is_shared = len(k) >= _FEW and not section.own_block()
+        section.workers.each(solve, np.array_split(np.arange(len(k)), 1 + is_shared))
         if not np.isfinite(amplitudes.sum()):
             raise Echo1dError(
                 "The field is beyond the range of double precision. Look for a slip of units in [fields], or "

@@ -16,6 +16,7 @@ from math import ceil, exp, sqrt, tau
 import numpy as np
 
 from echo1d.model.arrays import ComplexArray, RealArray
+from echo1d.numerics.error_function import erfc
 from echo1d.numerics.fourier_series import FourierSeries
 from echo1d.numerics.panels import ORDER
 from echo1d.wakes.transform.integrand import RAY_ANGLE, Envelope, Integrand, Samples
@@ -78,8 +79,6 @@ class EvenGrid:
 
     def share(self, q: ComplexArray, side: int) -> ComplexArray:
         """The part of F that the line carries if `side` is 1, or the ordinary contour if it is −1."""
-        from scipy.special import erfc
-
         return erfc(side * (self._middle - q) / self._softness) / 2
 
     def below(self, source: Source) -> Source:
