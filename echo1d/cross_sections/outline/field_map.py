@@ -17,7 +17,7 @@ from echo1d.cross_sections.outline.nodes import nodes_below
 from echo1d.cross_sections.outline.plane_stack import Stretch
 from echo1d.cross_sections.outline.problem import Cuts, Points, Problem, Vacuums
 from echo1d.cross_sections.outline.refinement import Solution, grouped
-from echo1d.cross_sections.outline.steps import Plan, Slabs
+from echo1d.cross_sections.outline.steps import Plan, Slabs, thin_limit
 from echo1d.cross_sections.outline.terms import Derivatives
 from echo1d.materials.response import permeability, permittivity
 from echo1d.model.arrays import ComplexArray, RealArray
@@ -94,7 +94,7 @@ class OutlineMap(FieldMap):
         if plan is None:
             return solve(None)
         coarse, fine = (solve((self._planner, plan, times * self._fineness)) for times in (1, 2))
-        return [new + (new - old) / 3 for old, new in zip(coarse, fine, strict=True)]
+        return list(map(thin_limit, coarse, fine))
 
     def _plans(self, points: Points) -> list[Plan | None]:
         problem, surface = self._problem, points.surfaces[0]

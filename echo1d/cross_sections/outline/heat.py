@@ -1,15 +1,19 @@
 """Where the heat goes: into which layer, and to which place around the outline."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
+from numpy.typing import NDArray
 
 from echo1d.cross_sections.inside.base import Absorber
+from echo1d.cross_sections.outline.aims import Aim
 from echo1d.cross_sections.outline.interior import Interior, driven_parities, interiors
 from echo1d.cross_sections.outline.nodes import nodes_below
 from echo1d.cross_sections.outline.plane_stack import stretches_of
 from echo1d.cross_sections.outline.problem import Cuts, Points, Problem, Vacuums
 from echo1d.cross_sections.outline.quantity import Quantity
 from echo1d.cross_sections.outline.refinement import Solution, grouped
-from echo1d.cross_sections.outline.steps import has_slabs
+from echo1d.cross_sections.outline.steps import Plan, has_slabs, thin_limit
 from echo1d.cross_sections.outline.terms import Derivatives
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.constants import Z0
@@ -64,39 +68,50 @@ class Resistances(Quantity):
 
 
 class OutlineAbsorber(Absorber):
-    """The `problem` has its witness at the source."""
+    """The `problem` has its witness at the source. `aims` tells how well to solve each k, given in 1/m."""
 
     position_name = "distance around the wall from the x axis"
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._resistances = problem, Resistances(problem)
+    def __init__(self, problem: Problem, aims: Callable[[ComplexArray], list[Aim]]) -> None:
+        self._problem, self._resistances, self._aims = problem, Resistances(problem), aims
         self._impedance = Derivatives(problem, ("longitudinal",))  # It tells which level a k needs.
         along, z = problem.curve.around(_POSITIONS)
         self.positions = along * problem.unit
         self._nodes, self._images = nodes_below(problem.curve, z)
 
     def resistance(self, k: RealArray) -> RealArray:
-        unit = self._problem.unit
-        return Solution(self._resistances, (k * unit).astype(complex)).values[:, :-1].real.T.clip(0) * (
-            Z0 / unit
-        )
+        parts = np.empty((self._resistances.shape[0] - 1, len(k)))
+        for places, solution in self._solutions(self._resistances, k):
+            parts[:, places] = solution.values[:, :-1].real.T.clip(0)
+        return parts * (Z0 / self._problem.unit)
 
     def density(self, k: RealArray) -> RealArray:
-        problem, scaled = self._problem, (k * self._problem.unit).astype(complex)
-        solution = Solution(self._impedance, scaled)
-        density, (alive,) = np.zeros((len(self.positions), len(k))), np.nonzero(solution.level)
-        points = problem.points(alive, scaled[alive])
-        plans = problem.plans(points, problem.tolerance) if problem.can_march else [None] * len(alive)
-        for (level, plan), places in grouped(zip(solution.level[alive].tolist(), plans, strict=True)):
-            level += _DENSITY_LEVELS * problem.can_march  # A local surface has the larger error in its model.
-            some = points[places]
-            if plan is None or not has_slabs(plan):
-                cuts = None if plan is None else (problem.planner, plan, 1)
-                density[:, some.index] = self._density(level, some, cuts)
-            else:
-                coarse, fine = (self._density(level, some, (problem.planner, plan, each)) for each in (2, 4))
-                density[:, some.index] = fine + (fine - coarse) / 3
+        problem, density = self._problem, np.zeros((len(self.positions), len(k)))
+        for places, solution in self._solutions(self._impedance, k):
+            (alive,) = np.nonzero(solution.level)
+            points = problem.points(places[alive], k[places[alive]] * problem.unit + 0j)
+            plans = problem.plans(points, solution.tolerance) if problem.can_march else [None] * len(alive)
+            # A lining that is too thick to be worth a march for the impedance is not worth one here.
+            plans = [
+                None if plan and solution.is_short[i] else plan for i, plan in zip(alive, plans, strict=True)
+            ]
+            for (level, plan), alike in grouped(zip(solution.level[alive].tolist(), plans, strict=True)):
+                some = points[alike]
+                density[:, some.index] = self._limit(level, some, plan)
         return density[None] * (Z0 / problem.unit**2)
+
+    def _solutions(self, quantity: Quantity, k: RealArray) -> Iterator[tuple[NDArray[np.intp], Solution]]:
+        for aim, places in grouped(self._aims(k + 0j)):
+            yield places, Solution(quantity, k[places] * self._problem.unit + 0j, aim=aim)
+
+    def _limit(self, level: int, points: Points, plan: Plan | None) -> RealArray:
+        """The density with a local surface, or with slabs of no thickness."""
+        level += (
+            _DENSITY_LEVELS * self._problem.can_march
+        )  # A local surface has the larger error in its model.
+        if plan is None or not has_slabs(plan):
+            return self._density(level, points, None if plan is None else (self._problem.planner, plan, 1))
+        return thin_limit(*(self._density(level, points, (self._problem.planner, plan, n)) for n in (2, 4)))
 
     def _density(self, level: int, points: Points, cuts: Cuts | None) -> RealArray:
         problem = self._problem

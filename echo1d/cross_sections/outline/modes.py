@@ -27,6 +27,10 @@ class Modes(NamedTuple):
     changes: np.ndarray  # from a slab's modes to those of the next one
     curvature: np.ndarray  # how the norms of e_z and of e_t grow with the depth
 
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in self)
+
 
 class ParallelCurves:
     def __init__(self, nodes: Nodes, basis: WallBasis) -> None:

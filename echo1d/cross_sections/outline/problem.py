@@ -21,6 +21,7 @@ from echo1d.cross_sections.outline.poles import joints
 from echo1d.cross_sections.outline.shell import Shell
 from echo1d.cross_sections.outline.shell_cuts import Extent
 from echo1d.cross_sections.outline.steps import Plan, Planner, Slabs
+from echo1d.cross_sections.outline.store import Store
 from echo1d.kernels.runtime.workers import Workers
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.beam import Beam
@@ -76,9 +77,7 @@ class Problem:
             lambda number: Level(self.curve, self.beam, self.xi, number, self.can_march, tolerance, workers)
         )
         self.functions = cache(lambda number: Elements(self.curve, self.beam, number).size)  # along the wall
-        self._route = lru_cache(maxsize=48)(self._route_of)
-        self._way = lru_cache(maxsize=256)(self._way_of)
-        self._known_ways: set[object] = set()  # Waking the threads for those would cost more than a few k do.
+        self._ways = Store(self._way_of, workers)
 
     @cached_property
     def planner(self) -> Planner:
@@ -119,7 +118,7 @@ class Problem:
         if cuts:
             assert at.elements
             self.set_up([level], parities, cuts)
-            faces = len(self._route(at.family(parities[0]), *cuts).slabs.depth)
+            faces = len(_slabs(*cuts).depth)
             size = min(_BLOCK, _TRACED_BLOCK // faces if is_traced else _BLOCK) // (2 * at.elements.size) ** 2
         count = ceil(len(points) / max(size, 1))
         count += count % 2 * (len(points) > max(size * _LEAST_SHARE, 1))  # An even number is shared better.
@@ -134,10 +133,7 @@ class Problem:
     def set_up(self, levels: list[int], parities: list[Parity], cuts: Cuts) -> None:
         """Find the modes of the shells and slabs on all threads, the largest first."""
         families = [self.level(level).family(parity) for level in sorted(levels)[::-1] for parity in parities]
-        legs = [(family, way) for family in families for _, way in _legs(*cuts)]
-        if not all(leg in self._known_ways for leg in legs):
-            self.workers.each(lambda leg: self._way(*leg), legs)
-            self._known_ways.update(legs)
+        self._ways.get([(family, way) for family in families for _, way in _legs(*cuts)])
 
     def marches(
         self, level: int, parities: list[Parity], k: ComplexArray, cuts: Cuts, is_traced: bool = False
@@ -189,22 +185,31 @@ class Problem:
         weights = (turns / np.pi) ** 2 * np.where(turns < 0, _JUTTING, 1)
         return np.array([joint.z for joint in found], complex), weights
 
-    def _route_of(self, family: Family, planner: Planner, plan: Plan, fineness: int) -> Route:
-        legs = [Leg(slabs, self._way(family, way)) for slabs, way in _legs(planner, plan, fineness)]
-        slabs = Slabs(*map(np.concatenate, zip(*(leg.slabs for leg in legs), strict=True)))
-        far = family.curves.modes(slabs.thickness.sum(keepdims=True)) if planner.is_open(plan[-1]) else None
+    def _route(self, family: Family, planner: Planner, plan: Plan, fineness: int) -> Route:
+        parts, slabs = _legs(planner, plan, fineness), _slabs(planner, plan, fineness)
+        ways = self._ways.get([(family, way) for _, way in parts])
+        far = None
+        if planner.is_open(plan[-1]):
+            (far,) = self._ways.get([(family, (slabs.thickness.sum(),))])
+        assert not isinstance(far, Shell)
+        legs = [Leg(own, way) for (own, _), way in zip(parts, ways, strict=True)]
         return Route(legs, slabs, family.nodes.dl.sum() / tau, far)
 
-    def _way_of(self, family: Family, way: Extent | tuple[complex, ...]) -> Shell | Modes:
+    @staticmethod
+    def _way_of(key: tuple[Family, Extent | tuple[complex, ...]]) -> Shell | Modes:
+        family, way = key
         if isinstance(way, Extent):
             return Shell(family.curves, way._replace(degree=way.degree_at(family.level.number)))
         return family.curves.modes(np.array(way))
 
 
+_slabs = lru_cache(maxsize=256)(Planner.slabs)
+
+
 @lru_cache(maxsize=256)
 def _legs(planner: Planner, plan: Plan, fineness: int) -> list[tuple[Slabs, Extent | tuple[complex, ...]]]:
     """Each shell with its extent, and each run of slabs with their depths, from the outside in."""
-    slabs, legs = planner.slabs(plan, fineness), []
+    slabs, legs = _slabs(planner, plan, fineness), []
     for (_, shell), rows in groupby(
         range(len(slabs.depth)), lambda row: (slabs.stretch[row], plan[slabs.panel[row]].shell)
     ):

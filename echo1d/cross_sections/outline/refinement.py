@@ -52,6 +52,7 @@ class Solution:
         self.tolerance = self._aim.tolerance
         self.values, self.error = np.zeros((len(k), *quantity.shape), complex), np.zeros(len(k))
         self.level, self.fineness = np.zeros((2, len(k)), int)  # The local surface has no fineness.
+        self.is_short = np.zeros(len(k), bool)  # where a local surface stands for a thick lining
         self.plans: dict[int, Plan] = {}
         self._first_level = _first_level(self.tolerance)
         self.solve(k, wanted)
@@ -84,6 +85,7 @@ class Solution:
         )
         if is_short.any():
             short = points[is_short]
+            self.is_short[short.index] = True
             self._local(replace(short, surfaces=[short.surfaces[0].for_short_waves()]), is_corrected=False)
             points, plans = points[~is_short], list(compress(plans, ~is_short))
         needed = 0  # Shorter waves need at least the level that the longer ones did.
@@ -169,8 +171,9 @@ class Solution:
         """
         problem, relative, level = self._problem, self._quantity.relative, int(first.min())
         marches = _Marches(self._quantity, points, plan, tolerance)
-        # The coarsest slabs disturb the high modes of a wedge, and so exaggerate what a level changes.
-        slowness, probe = (_WEDGE_SLOWNESS, 2) if problem.has_wedges else (1, 1)
+        # Coarse slabs disturb the high modes at a joint, and so exaggerate what a level changes.
+        slowness = _WEDGE_SLOWNESS if problem.has_wedges else 1
+        probe = 2 if problem.has_wedges else 3 if problem.has_joints else 1
         active = np.zeros(0, np.intp)
         while len(active) or level <= first.max():
             if not len(active := np.union1d(active, np.flatnonzero(first == level))):

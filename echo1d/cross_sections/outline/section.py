@@ -207,7 +207,7 @@ class Outline(CrossSection):
     def absorber(self, accuracy: float) -> Absorber:
         from echo1d.cross_sections.outline.heat import OutlineAbsorber  # Most runs need not import it.
 
-        return OutlineAbsorber(self._at_source)
+        return OutlineAbsorber(self._at_source, self._aims)
 
     @cached_property
     def _at_source(self) -> Problem:

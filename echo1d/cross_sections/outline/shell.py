@@ -55,6 +55,8 @@ class _Sum:
             far, ratios = far[is_felt], ratios[is_felt]
         self._series = np.array(series if constant is None else [constant, *(most * each for each in series)])
 
+        self.nbytes = self._series.nbytes + self._f.nbytes
+
     def __call__(self, square: ComplexArray) -> ComplexArray:
         total = combination(np.vander(square / self._most, len(self._series), increasing=True), self._series)
         if len(self._theta):
@@ -86,6 +88,7 @@ class Shell:
         self._rates = sideways / mass + (1 + extent.inner) ** -2
         self._solve_e_z(*matrices(*of_e_z), extent.rate**2)
         self._solve_h_z(*matrices(*of_h_z), curves.overlap, extent.rate**2)
+        self.nbytes = self._t.nbytes + self._u.nbytes
 
     def cross(self, outer: Relation | None, medium: Medium) -> Crossed:
         """Carry the fields on the `outer` face inwards. A backed shell has none there."""

@@ -51,6 +51,11 @@ def has_slabs(plan: Plan) -> bool:
     return any(not (panel.shell or panel.is_faint) for panel in plan)
 
 
+def thin_limit(coarse: np.ndarray, fine: np.ndarray) -> np.ndarray:
+    """Richardson's step to slabs of no thickness, from one fineness and its double."""
+    return fine + (fine - coarse) / 3
+
+
 class Slabs(NamedTuple):
     """From the outermost slab to the innermost."""
 

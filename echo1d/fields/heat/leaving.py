@@ -20,6 +20,7 @@ from echo1d.model.constants import C
 _BROADEST = 0.02  # half-width over k, of a mode that counts as narrow
 _SLOWER = 1e-5  # the step in 1/(βγ)², relative to 1/β²
 _MOST_MODES = 2000
+_LEFT_OUT = 1e-3  # of the strength of all modes: the weakest are not worth their fits
 _FITS = 4
 
 
@@ -31,7 +32,9 @@ def leaving_loss(resistances: Resistances, curve: Curve, bunch: BunchWeights) ->
     with np.errstate(all="ignore"):
         poles, residues = _pole(k[around].astype(complex), z[around])
         is_mode = _is_narrow(poles) & (abs(poles.real - k[peaks]) < k[peaks + 1] - k[peaks - 1])
-        strongest = np.argsort(-(abs(residues) * bunch.envelope(k[peaks]))[is_mode])[:_MOST_MODES]
+        strengths = (abs(residues) * bunch.envelope(k[peaks]))[is_mode]
+        strongest = np.argsort(-strengths)[:_MOST_MODES]
+        strongest = strongest[np.cumsum(strengths[strongest[::-1]])[::-1] > _LEFT_OUT * strengths.sum()]
         if not len(strongest):
             return 0.0
         poles, residues = _polished(impedance, poles[is_mode][strongest])

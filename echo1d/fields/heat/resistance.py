@@ -47,8 +47,8 @@ class Resistances:
             replace(section.settings, method="auto"),
         )
         impedance = Impedance(section.chamber, beam, settings, section.workers)
-        if beam == section.beam:
-            impedance.section = section.with_settings(settings)
+        if (beam, settings) == (section.beam, section.settings):
+            impedance.section = section  # which keeps what it has set up
         return impedance
 
     def total(self, k: RealArray | ComplexArray) -> tuple[ComplexArray, RealArray]:
