@@ -1,6 +1,6 @@
 """What the plane stack tells of a wall before anything is solved: where it rings, and what it will cost."""
 
-from math import inf
+from math import inf, pi
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ _METAL = 30.0  # times k; an admittance above this is a metal's
 # The cost in cells of a round mesh: of a local surface, and of a shell or a slab for each entry of a matrix.
 _LOCAL_CELLS, _CELLS_PER_ENTRY = 2000, 8
 _SLABS_PER_PANEL = 4
+_USUAL_LEVEL = 5
 
 
 class Foresight:
@@ -56,6 +57,20 @@ class Foresight:
                 plans = self._problem.plans(self._points[rings], self._tolerance)
             found[rings] = [inf if plan is None else turn_of(plan) for plan in plans]
         return found
+
+    def outruns_functions(self) -> NDArray[np.bool_]:
+        """Whether joints scatter into waves along the wall that are too short for its usual functions."""
+        problem, k = self._problem, self._points.k
+        if not (problem.has_joints and problem.can_march):
+            return np.zeros(len(k), bool)
+        media = (
+            Medium.of(s.material, np.array(s.fractions), k, problem.xi, problem.unit)
+            for s in problem.planner.stretches
+        )
+        rates = np.concatenate([medium.rates().reshape(-1, len(k)) for medium in media])
+        fastest = (np.abs(rates.imag) * (np.abs(rates.imag) > 3 * rates.real)).max(axis=0)
+        path = problem.level(0).nodes.dl.sum() / len(problem.curve.images)
+        return fastest * path / pi > problem.functions(_USUAL_LEVEL)
 
     def cells(self, aim: Aim, parities: int) -> float:
         """The cost of the first k, once its shells are set up."""

@@ -84,7 +84,7 @@ class March:
         if outer is None:
             own = np.zeros((4, modes.q.shape[1], len(medium.k), 2), complex)  # the two columns of each mode
             own[2, ..., 0] = own[3, ..., 1] = 1
-            if slabs.is_faint.all() and len(growth) == 1:  # The modes stay apart.
+            if len(growth) == 1 and slabs.is_faint[0] and not slabs.is_skin[0]:  # The modes stay apart.
                 crossed = own.copy()
                 for into, matrix in ((0, series), (2, shunt), (0, series)):
                     _add(crossed[into : into + 2], matrix, 0, crossed[2 - into : 4 - into])
@@ -98,6 +98,8 @@ class March:
         # The fields h are dual to e, so the inverse of each one's matrix is the other's transpose.
         fields = _changed(np.roll(modes.to_basis[0], 2, axis=0).mT, np.moveaxis(outer, 0, 2).copy())
         bending = medium.bending(slabs.thickness * ~slabs.is_faint)[:, :, None, :, None]
+        if slabs.is_skin.any():
+            bending[slabs.is_skin] = medium.face_bending()[slabs.is_skin, :, None, :, None]
         grown = np.inf
         for j in range(len(growth)):
             if j:

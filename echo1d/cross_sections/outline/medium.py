@@ -64,6 +64,11 @@ class Medium:
         shape = np.where(is_thin, 1 / 3 - x * x / 45, (wide / np.tanh(wide) - 1) / wide**2)
         return (np.array([b[0], b[2]])[:, :, 0] * shape * thickness[:, None] ** 2 / 2).swapaxes(0, 1)
 
+    def face_bending(self) -> ComplexArray:
+        """The same for an opaque slab whose g is that of its inner face: −B/2Γ²."""
+        _, b = self.coefficients(np.zeros((1, 1)))
+        return (np.array([b[0], b[2]])[:, :, 0] / (-2 * self.rates() ** 2)).swapaxes(0, 1)
+
     def crossing(self, q: np.ndarray, thickness: np.ndarray) -> tuple[Symmetric, Symmetric, RealArray]:
         """R and S, such that e += R·h, h += S·e and e += R·h take the fields inwards across each slab.
 

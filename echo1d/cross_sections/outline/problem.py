@@ -29,7 +29,6 @@ from echo1d.model.chamber import Chamber
 from echo1d.model.plane import clearance
 from echo1d.walls.rough import ripple
 
-_CORNER_RADIUS = 0.05  # The steps shrink towards a corner as they would for this radius of curvature.
 _FAINT = 30.0  # A slow beam's impedance is judged against exp(−30) of what it would be without the decay.
 _DEAD = 100.0  # e-folds of a slow beam's field, past which the impedance is taken as 0
 _WORST_SHARE = 10.0  # of the local admittance; a bound on its error beyond this tells nothing more
@@ -88,7 +87,7 @@ class Problem:
             radius = min(piece.length / piece.turn for piece in self.curve.pieces if piece.turn)
         size = float(np.abs(self.level(0).nodes.z).max())
         stretches = stretches_of(self.walls[0], self.unit)
-        return Planner(stretches, max(radius, _CORNER_RADIUS), size, self.tolerance)
+        return Planner(stretches, radius, size, self.tolerance)
 
     def points(self, index: NDArray[np.intp], k: ComplexArray) -> Points:
         surfaces = [plane_surface(wall, k, self.xi, self.unit, 1.5 / self.gaps.min()) for wall in self.walls]

@@ -108,10 +108,12 @@ class Outline(CrossSection):
         return bool(Foresight(self.problem, np.geomspace(0.1, 100, 16)).rings_openly().sum() > 3)
 
     def affordable_k(self, highest: float) -> float:
-        """The grid ends where a lining is about two wavelengths thick. Above that its poles are a forest."""
+        """The grid ends where a lining's poles become a forest, or too many for the functions on the wall."""
         unit = self.problem.unit
         k = np.geomspace(0.1, max(highest * unit, 0.1), 100)
-        is_thick = Foresight(self.problem, k).radians() > _GRID_RADIANS
+        foresight = Foresight(self.problem, k)
+        radians = foresight.radians()
+        is_thick = (radians > _GRID_RADIANS) | ((radians > 0) & foresight.outruns_functions())
         return float(min(highest, k[:-1][is_thick[1:]].min(initial=inf) / unit))
 
     def is_worth_tabulating(self, k: RealArray) -> NDArray[np.bool_]:

@@ -20,6 +20,8 @@ from echo1d.model.arrays import ComplexArray, RealArray
 
 NEGLECTED = 0.02  # of the tolerance: the error that comes from taking the faint depths of the wall as flat
 MOST_PANELS = 400
+_CORNER_RADIUS = 0.05  # The steps shrink towards a corner as they would for this radius of curvature.
+_OPAQUE = 15.0  # decay lengths
 _FARTHEST = 1000  # times the chamber's size, up to which a static field is followed into open vacuum
 _TURN = 2.5  # |Γ| times a panel's thickness, where the wave has not yet decayed
 _WIDENING = 0.7  # of ln g over a panel
@@ -34,6 +36,7 @@ class Panel(NamedTuple):
     outer: float
     direction: complex = 1.0
     is_faint: bool = False  # whether so little field gets here that one slab will do
+    is_skin: bool = False  # whether one slab will do, as the field dies within a tiny share of the radius
     shell: Extent | None = None  # with the least degree
     turn: float = 0.0  # about the radians of the waves that get through it, if they turn at all
 
@@ -64,6 +67,7 @@ class Slabs(NamedTuple):
     thickness: ComplexArray
     fraction: RealArray  # of the layer, at which a graded material is taken
     is_faint: np.ndarray
+    is_skin: np.ndarray
     panel: np.ndarray  # A shell counts as one slab.
 
 
@@ -71,18 +75,19 @@ class Planner:
     def __init__(
         self, stretches: list[Stretch], radius: float, size: float, tolerance: float, is_mapped: bool = False
     ) -> None:
-        """`radius` is the least radius of curvature to resolve, and `size` the outline's reach.
+        """`radius` is the least radius of curvature, and `size` the outline's reach.
 
         A wall that `is_mapped` has no shells, and slabs thin enough to interpolate between their faces.
         """
-        self.stretches, self._radius, self.size, self._tolerance = stretches, radius, size, tolerance
+        self.stretches, self.size, self._tolerance = stretches, size, tolerance
+        self._sharpest, self._radius = radius, max(radius, _CORNER_RADIUS)
         self._is_mapped = is_mapped
         self._easing = 0.15 if is_mapped else 0.5  # After x e-folds the panels are thicker by exp(easing·x).
         self._panels = lru_cache(maxsize=4096)(self._panels_of)
         self._shells = lru_cache(maxsize=4096)(self._shells_of)
 
     def for_maps(self, stretches: list[Stretch], accuracy: float) -> "Planner":
-        return Planner(stretches, self._radius, self.size, accuracy, is_mapped=True)
+        return Planner(stretches, self._sharpest, self.size, accuracy, is_mapped=True)
 
     def plans(
         self, k: ComplexArray, xi: float, unit: float, shares: RealArray, in_slabs: bool = False
@@ -95,40 +100,28 @@ class Planner:
         decays = np.ceil(np.log(behind / (NEGLECTED * self._tolerance)) / 2).clip(0)
         columns = []
         for index, stretch in enumerate(self.stretches):
-            rates = (
-                Medium.of(stretch.material, np.array(stretch.fractions), k, xi, unit).rates().reshape(4, -1)
-            )
-            # An endless layer whose waves hardly decay is followed along a ray of depth on which they do.
-            phase = np.angle(rates[np.abs(np.angle(rates)).argmax(axis=0), np.arange(len(k))])
-            ray = -np.sign(phase) * (np.abs(phase) > _STEEP) * (stretch.thickness == inf)
-            rates = rates * np.exp(0.25j * pi * ray)
-            if stretch.material.is_graded:  # The rate varies, so the worst of both ends holds for all.
-                rates = (
-                    np.abs(rates).max(axis=0)
-                    * np.exp(1j * np.arccos(rates.real.min(axis=0) / np.abs(rates).max(axis=0)))[None]
-                )
+            medium = Medium.of(stretch.material, np.array(stretch.fractions), k, xi, unit)
+            rates, ray = _along_ray(stretch, medium.rates().reshape(4, -1))
             # A stretch is crossed to its end if the next one counts.
             is_followed = decays[index + 1] > 0 if index + 1 < len(decays) else np.zeros(len(k), bool)
-            shells = self._shell_cuts(stretch, rates, decays[index], is_followed, ray)
-            shells = [None if cut is None or (in_slabs and cut.waves) else cut for cut in shells]
-            # |Γ| and Re Γ are rounded to octaves. A wave that hardly turns within the stretch sets no limit.
-            sizes = 2 ** (np.round(np.log2(np.abs(rates)) + 0.25))
-            damping = np.floor(2 * np.log2((rates.real / np.abs(rates)).clip(1e-12)) + 0.01) / 2
-            is_slow = sizes * stretch.thickness < _TURN
-            sizes, damping = np.where(is_slow, 0, sizes), np.where(is_slow, 0, sizes * 2**damping)
-            damping *= 2**-0.75  # The sizes may have been rounded up by so much.
-            damping[damping * stretch.thickness < 1] = 0  # So little loss is not worth a plan of its own.
-            waves = [
-                frozenset(zip(*pair, strict=True))
-                for pair in zip(sizes.T.tolist(), damping.T.tolist(), strict=True)
+            cuts = self._shell_cuts(stretch, rates, decays[index], is_followed, ray)
+            column = [
+                self._shells(index, cut) if cut and not (in_slabs and cut.waves) else () for cut in cuts
             ]
-            keys = zip(waves, decays[index].tolist(), ray.tolist(), strict=True)
-            columns.append(
-                [
-                    self._shells(index, shell) if shell else self._panels(index, *key)
-                    for shell, key in zip(shells, keys, strict=True)
-                ]
+            skin = Panel(
+                index, 0.0, stretch.thickness if stretch.thickness < inf else 1.0, is_faint=True, is_skin=True
             )
+            for place in np.flatnonzero(self._is_skin(stretch, rates) & (decays[index] > 0) & (ray == 0)):
+                column[place] = (skin,)
+            if rest := [place for place, panels in enumerate(column) if not panels]:
+                keys = (
+                    _rounded_waves(stretch, rates[:, rest]),
+                    decays[index, rest].tolist(),
+                    ray[rest].tolist(),
+                )
+                for place, *key in zip(rest, *keys, strict=True):
+                    column[place] = self._panels(index, *key)
+            columns.append(column)
         plans = (sum(parts, ()) for parts in zip(*columns, strict=True))
         return [plan if len(plan) <= MOST_PANELS else None for plan in plans]
 
@@ -157,10 +150,18 @@ class Planner:
                     thickness,
                     fraction,
                     np.full(count, panel.is_faint),
+                    np.full(count, panel.is_skin),
                     np.full(count, number),
                 )
             )
         return Slabs(*(np.concatenate(column)[::-1] for column in zip(*rows, strict=True)))
+
+    def _is_skin(self, stretch: Stretch, rates: ComplexArray) -> np.ndarray:
+        """With its first correction for the curvature, a skin errs by 3/8(ΓR)², as in a round pipe."""
+        least = np.abs(rates).min(axis=0) * (self._sharpest + stretch.start)
+        is_opaque = rates.real.min(axis=0) * min(stretch.thickness, 1.0) > _OPAQUE
+        is_fit = not (self._is_mapped or stretch.material.is_graded)
+        return is_fit & is_opaque & (least**2 * NEGLECTED * self._tolerance > 3 / 8)
 
     def _shell_cuts(
         self,
@@ -229,3 +230,30 @@ class Planner:
             rest = stretch.thickness if stretch.thickness < inf else end + (1e3 if is_free else 100 / slowest)
             panels.append(Panel(index, end, rest, direction, is_faint=True))
         return tuple(panels)
+
+
+def _along_ray(stretch: Stretch, rates: ComplexArray) -> tuple[ComplexArray, RealArray]:
+    """The rates [wave, k] along the ray of depth that is followed, and its angle in units of 45°.
+
+    An endless layer whose waves hardly decay is followed along a ray on which they do.
+    """
+    phase = np.angle(rates[np.abs(np.angle(rates)).argmax(axis=0), np.arange(rates.shape[1])])
+    ray = -np.sign(phase) * (np.abs(phase) > _STEEP) * (stretch.thickness == inf)
+    rates = rates * np.exp(0.25j * pi * ray)
+    if stretch.material.is_graded:  # The rate varies, so the worst of both ends holds for all.
+        size = np.abs(rates).max(axis=0)
+        rates = size * np.exp(1j * np.arccos(rates.real.min(axis=0) / size))[None]
+    return rates, ray
+
+
+def _rounded_waves(stretch: Stretch, rates: ComplexArray) -> list[frozenset[tuple[float, float]]]:
+    """At each k, |Γ| and Re Γ of the waves in octaves. A wave that hardly turns in the stretch has 0."""
+    sizes = 2 ** (np.round(np.log2(np.abs(rates)) + 0.25))
+    damping = np.floor(2 * np.log2((rates.real / np.abs(rates)).clip(1e-12)) + 0.01) / 2
+    is_slow = sizes * stretch.thickness < _TURN
+    sizes, damping = np.where(is_slow, 0, sizes), np.where(is_slow, 0, sizes * 2**damping)
+    damping *= 2**-0.75  # The sizes may have been rounded up by so much.
+    damping[damping * stretch.thickness < 1] = 0  # So little loss is not worth a plan of its own.
+    return [
+        frozenset(zip(*pair, strict=True)) for pair in zip(sizes.T.tolist(), damping.T.tolist(), strict=True)
+    ]

@@ -17,6 +17,8 @@ from echo1d.numerics.panels import ORDER, TO_LEGENDRE
 _NARROW = 1e-6  # of k: a resonance within so narrow a panel is shared among the layers as at its peak
 _FINEST = 1e-12  # of k, around a line of a fill
 _FAINT_LAYER = 1e-3  # A layer with less of the heat is held to the accuracy of one with this share.
+# A sample's larger error comes from misplaced resonances. Those move the lines of a fill, but no loss factor.
+_JITTER = 1e-3
 _AFFORDABLE = 6e6  # solutions of one harmonic at one k
 
 
@@ -79,7 +81,7 @@ class Curve:
             scatter = abs(mix - mix.sum(axis=(1, 2), keepdims=True) * mix.sum(axis=0)).sum() / 2
             scatter += abs((weights[run] / measure / mean_weight - 1) * mix.sum(axis=0)).sum()
             doubt += abs(area) * mean_weight * min(scatter, 1)
-        return self._heating(panels, parts, resistance, weights, ~is_rough, doubt, carried)
+        return self._heating(panels, parts, resistance, weights, ~is_rough, doubt, carried, _JITTER)
 
     def power(self, fill: FillWeights) -> Heating:
         """The layers' power, in W. The panels are refined further wherever a line of the fill needs it."""
@@ -87,7 +89,9 @@ class Curve:
         def sample(panels: Panels) -> Sampled:
             parts, (_, noise) = self._by_layer(panels), self._total(panels)
             importance = (abs(fill(panels).sum(axis=1)) / panels.width)[:, None]
-            return Sampled(parts, parts + _FAINT_LAYER * parts.sum(axis=0), importance, noise)
+            return Sampled(
+                parts, parts + _FAINT_LAYER * parts.sum(axis=0), importance, noise.clip(max=_JITTER)
+            )
 
         accuracy, most = self._resistances.accuracy, 2 * self._most
         panels, parts, _ = refine(sample, self._found.panels, accuracy, lambda k: _FINEST * k, most)
@@ -102,13 +106,14 @@ class Curve:
         is_trusted: np.ndarray,
         doubt: float = 0.0,
         carried: float = 0.0,
+        most_noise: float = 1.0,
     ) -> Heating:
         """The error is that of the trusted panels, plus the `doubt` about the others."""
         by_node, (total, noise) = parts * weights, self._total(panels)
         tails = abs(parts @ TO_LEGENDRE[-2:].T).sum(axis=(0, 2)) * abs(weights.sum(axis=1))
-        mismatch = self._resistances.mismatch(resistance[None], total, noise[:, None]) * abs(
-            by_node.sum(axis=0)
-        )
+        mismatch = self._resistances.mismatch(
+            resistance[None], total, noise.clip(max=most_noise)[:, None]
+        ) * abs(by_node.sum(axis=0))
         doubt += np.linalg.norm(tails[is_trusted]) + mismatch[is_trusted].sum()
         error = float(doubt / (abs(by_node.sum()) + carried + 1e-300))
         return Heating(
@@ -141,7 +146,9 @@ class Curve:
             parts = self._by_layer(panels) if with_parts else np.zeros((0, *total.shape))
             size = abs(total.real) + self._floor
             sizes = np.array([size, *(parts + _FAINT_LAYER * size)])
-            return Sampled(np.array([total, *parts]), sizes, self._bunch.envelope(panels.nodes), noise)
+            return Sampled(
+                np.array([total, *parts]), sizes, self._bunch.envelope(panels.nodes), noise.clip(max=_JITTER)
+            )
 
         return refine(sample, panels, self._resistances.accuracy, lambda k: _NARROW * k, self._most)
 
@@ -151,7 +158,7 @@ class Curve:
         if new := [index for index, key in enumerate(keys) if key not in self._totals]:
             values, errors = self._resistances.total(panels.nodes[new])
             # A sample next to a pole has a large error of its own, which must not excuse the whole panel.
-            noises = np.clip(np.median(errors, axis=1), 1e-12, 1e-3)
+            noises = np.maximum(np.median(errors, axis=1), 1e-12)
             self._totals |= {keys[index]: pair for index, *pair in zip(new, values, noises, strict=True)}
         return np.array([self._totals[key][0] for key in keys]), np.array(
             [self._totals[key][1] for key in keys]
