@@ -126,7 +126,7 @@ class CrossSection(ABC):
         return self
 
     def with_settings(self, settings: SolverSettings) -> "CrossSection":
-        """The shape with the same tolerance or a looser one. It may share with this one what is costly to set up."""
+        """The shape at this tolerance or a looser one. The two may share what is costly to set up."""
         return type(self)(self.chamber, self.beam, settings, self.workers)
 
     def own_block(self) -> int:

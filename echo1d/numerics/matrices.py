@@ -39,5 +39,6 @@ def inverse_root(matrix: RealArray) -> RealArray:
         inverse(last := lower[half:, half:])
         lower[half:, :half] = last @ (lower[half:, :half] @ -first)
 
-    inverse(root := np.linalg.cholesky(matrix))
+    root: np.ndarray = np.linalg.cholesky(matrix)
+    inverse(root)
     return root

@@ -62,16 +62,21 @@ def interpolate(
     if len(known) < _FEWEST:
         misfit[between] = np.inf
     elif len(between) and len(used):
+        closest = squares[between].argpartition(range(5), axis=1)[:, :5]
         # Neighbours share a window. Its centre is the oldest of the three nearest samples.
-        oldest = squares[between].argpartition(2, axis=1)[:, :3].min(axis=1)
-        centres, owner = np.unique(oldest, return_inverse=True)
+        centres, owner = np.unique(closest[:, :3].min(axis=1), return_inverse=True)
+        # Right beside a lone sample both interpolants agree, whatever lies in the gaps around it. This
+        # factor restores the difference that they would have in the middle of those gaps.
+        distances = np.sqrt(np.take_along_axis(squares[between], closest, axis=1))
+        caution = np.maximum(distances[:, 4:] / (5 * distances[:, :4]), 1).prod(axis=1, keepdims=True)
         count = min((len(known) - 1) // 4 * 4 + 1, _MOST)
         windows = _squares(known[centres, None] - known).argsort(axis=1, kind="stable")[:, :count]
         misfit[np.ix_(between, used)] = np.inf
         with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
             fine, coarse = _interpolants(known[windows], samples[:, used][windows], x[between], owner)
             values[np.ix_(between, used)] = np.nan_to_num(fine)
-            misfit[np.ix_(between, used)] = np.nan_to_num(np.abs(fine - coarse), nan=np.inf, posinf=np.inf)
+            change = caution * np.abs(fine - coarse)
+            misfit[np.ix_(between, used)] = np.where(np.isnan(change), np.inf, change)
     return values, misfit
 
 
@@ -129,7 +134,8 @@ def _interpolants(
 def _in_gaps(known: ComplexArray, x: ComplexArray) -> list[int]:
     """The places of those x that lie farthest from the known ones: one in each gap, or enough for a start."""
     room = _squares(x[:, None] - known).min(axis=1, initial=np.inf)
-    is_open, chosen = np.ones(len(x), bool), []
+    is_open = np.ones(len(x), bool)
+    chosen: list[int] = []
     while len(known) + len(chosen) < _FEWEST and room.any():
         chosen.append(int(room.argmax()))
         room = np.minimum(room, _squares(x - x[chosen[-1]]))

@@ -95,7 +95,7 @@ class Aperture:
 
     @cached_property
     def at_light_speed(self) -> dict[str, RealArray]:
-        """The `parts` at ν = 0. The form then holds only the sum of both masses, but for the means of the v."""
+        """The `parts` at ν = 0, which need only the sum of both masses, but for the means of the v."""
         mass, varying = self._basis.mass, self._basis.varying
         means = mass.copy()
         means[:varying, :varying] = 0

@@ -97,8 +97,8 @@ class Elements:
 
 
 def bubbles(t: RealArray, degree: int) -> tuple[RealArray, RealArray]:
-    """The integrals of Legendre's polynomials, which vanish at t = 0 and 1, and their slopes. Both are [t, n]."""
-    legendre = np.polynomial.legendre.legvander(2 * t - 1, degree)
+    """The integrals [t, n] of Legendre's polynomials that vanish at t = 0 and 1, and their slopes."""
+    legendre: np.ndarray = np.polynomial.legendre.legvander(2 * t - 1, degree)
     return (legendre[:, 2:] - legendre[:, :-2]) / (4 * np.arange(1, degree) + 2), legendre[:, 1:-1]
 
 

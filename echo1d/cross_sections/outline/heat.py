@@ -45,9 +45,9 @@ class Resistances(Quantity):
     ) -> tuple[ComplexArray, RealArray]:
         """The corrections of a local surface do not tell how its layers share the heat, and are left out."""
         values, doubt = np.zeros((len(points), *self.shape), complex), np.zeros(len(points))
+        weights = self.problem.doubt(level, points.surfaces, False)
         for part in interiors(self.problem, level, vacuums, points, None):
             values += self._shares(part, vacuums)
-            weights = self.problem.doubt(part.family, points.surfaces, False)
             doubt += (weights * np.abs(part.family.e_z @ part.amplitudes).T ** 2).sum(axis=1)
         return values, doubt / np.abs(points.k * values[:, -1] + 1e-300) * self.problem.importance(points.k)
 
@@ -89,7 +89,7 @@ class OutlineAbsorber(Absorber):
         problem, density = self._problem, np.zeros((len(self.positions), len(k)))
         for places, solution in self._solutions(self._impedance, k):
             (alive,) = np.nonzero(solution.level)
-            points = problem.points(places[alive], k[places[alive]] * problem.unit + 0j)
+            points = problem.points(places[alive], (k[places[alive]] * problem.unit).astype(complex))
             plans = problem.plans(points, solution.tolerance) if problem.can_march else [None] * len(alive)
             # A lining that is too thick to be worth a march for the impedance is not worth one here.
             plans = [
@@ -101,8 +101,8 @@ class OutlineAbsorber(Absorber):
         return density[None] * (Z0 / problem.unit**2)
 
     def _solutions(self, quantity: Quantity, k: RealArray) -> Iterator[tuple[NDArray[np.intp], Solution]]:
-        for aim, places in grouped(self._aims(k + 0j)):
-            yield places, Solution(quantity, k[places] * self._problem.unit + 0j, aim=aim)
+        for aim, places in grouped(self._aims(k.astype(complex))):
+            yield places, Solution(quantity, (k[places] * self._problem.unit).astype(complex), aim=aim)
 
     def _limit(self, level: int, points: Points, plan: Plan | None) -> RealArray:
         """The density with a local surface, or with slabs of no thickness."""

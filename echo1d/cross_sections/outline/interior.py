@@ -94,7 +94,9 @@ class Interior:
         family, c, surfaces = self.family, self.amplitudes, self.points.surfaces
         if self.marched is None:
             squares = np.abs([family.e_z @ c, family.h_z @ c]) ** 2
-            sums = ((family.nodes.dl * (family.walls == wall)) @ squares for wall in range(len(surfaces)))
+            sums = (
+                (family.nodes.dl * (family.level.walls == wall)) @ squares for wall in range(len(surfaces))
+            )
             return [(s.flux * each[:, None]).sum(axis=0) for s, each in zip(surfaces, sums, strict=True)]
         stretches = self.marched.march.slabs.stretch[::-1]
         firsts = np.flatnonzero(np.diff(stretches, prepend=-1))

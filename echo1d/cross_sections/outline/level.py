@@ -75,6 +75,8 @@ class Level:
         self.elements = Elements(curve, beam, number) if can_march else None
         degrees = self.elements.piece_degrees() if self.elements else None
         self.nodes = nodes_along(curve, np.append(self.poles.z, beam), degrees)
+        self.walls = np.array([piece.wall for piece in curve.pieces])[self.nodes.piece]  # at each node
+        self._gaps = clearance(curve.outline, beam)
         self.family = cache(lambda parity: Family(self, parity))
 
     @cached_property
@@ -114,10 +116,6 @@ class Level:
         if self.elements:  # Payne and Weinberger's bound for a convex outline
             return float(pi / np.abs(self.curve.mirrored(nodes.z)[..., None] - nodes.z).max()) ** 2
         return float(pi * _BESSEL_ZERO**2 / ((nodes.z / nodes.normal).real @ nodes.dl / 2))  # a circle's
-
-    @cached_property
-    def _gaps(self) -> RealArray:
-        return clearance(self.curve.outline, self.beam)
 
     def _growth(self, nu: ComplexArray) -> ComplexArray:
         """What keeps the `DERIVATIVES` of U at each point of the beam within bounds as ν grows."""
@@ -161,11 +159,19 @@ class Family:
         self.survives = survives(level.beam, parity)[..., None]
         self.at_beam = basis.derivatives_at(level.beam) * self.survives + 0j
         self.e_z, self.h_z = basis.values.real[:, self.pairs], -self.signs * basis.values.imag[:, self.pairs]
-        self.walls = np.array([piece.wall for piece in level.curve.pieces])[self.nodes.piece]
-        if level.elements:
-            self.wall_basis: WallBasis = level.elements.basis(self.nodes, parity)
-            self.curves = ParallelCurves(self.nodes, self.wall_basis)
-            self.aperture = Aperture(basis, self.wall_basis, self.curves.face_mass, level.xi)
+
+    @cached_property
+    def wall_basis(self) -> WallBasis:
+        assert self.level.elements
+        return self.level.elements.basis(self.nodes, self.parity)
+
+    @cached_property
+    def curves(self) -> ParallelCurves:
+        return ParallelCurves(self.nodes, self.wall_basis)
+
+    @cached_property
+    def aperture(self) -> Aperture:
+        return Aperture(self.basis, self.wall_basis, self.curves.face_mass, self.level.xi)
 
     def solve_local(
         self, vacuum: Vacuum, surfaces: list[Surface], sources: ComplexArray, is_corrected: bool
@@ -223,7 +229,7 @@ class Family:
         stiffness = stiffness * np.add.outer(self.signs, self.signs)
         slowness = np.sqrt(1 + xi)
         vacuum = -stiffness * np.where(self.signs > 0, 1 / (slowness + 1), (slowness + 1) / (xi or 1))
-        weights = [self.nodes.dl * (self.walls == wall) for wall in range(self.level.curve.wall_count)]
+        weights = [self.nodes.dl * (self.level.walls == wall) for wall in range(self.level.curve.wall_count)]
         forms = [
             self.basis.on_wall(f, f, w) for w in (*weights, self.nodes.dtheta) for f in (self.e_z, self.h_z)
         ]

@@ -163,18 +163,19 @@ class Problem:
         """The factor of a relative error: 1, unless a slow beam's field has all but died on the way."""
         return np.exp(np.minimum(_FAINT - self.decay(k), 0))
 
-    def doubt(self, family: Family, surfaces: list[Surface], is_corrected: bool) -> RealArray:
+    def doubt(self, level: int, surfaces: list[Surface], is_corrected: bool) -> RealArray:
         """The error of the local admittance times dl, as [k, node]."""
+        nodes, walls = self.level(level).nodes, self.level(level).walls
         shares = np.array([(s.second_order if is_corrected else s.first_order).sum(axis=0) for s in surfaces])
-        shares = shares.T[:, family.walls].clip(max=_WORST_SHARE)
+        shares = shares.T[:, walls].clip(max=_WORST_SHARE)
         corners, weights = self._corners
         if len(corners):
             # Within the field's depth of a corner the wall is not local, the less so the more it turns.
-            distance = np.abs(family.nodes.z[:, None] - corners)
-            depths = np.array([surface.depth for surface in surfaces]).T[:, family.walls]
+            distance = np.abs(nodes.z[:, None] - corners)
+            depths = np.array([surface.depth for surface in surfaces]).T[:, walls]
             depths = depths * self.gaps.min() + 1e-300
             shares = shares + weights[distance.argmin(axis=1)] * np.exp(-distance.min(axis=1) / depths)
-        return shares * np.abs([surface.y for surface in surfaces]).T[:, family.walls] * family.nodes.dl
+        return shares * np.abs([surface.y for surface in surfaces]).T[:, walls] * nodes.dl
 
     @cached_property
     def _corners(self) -> tuple[ComplexArray, RealArray]:

@@ -17,7 +17,7 @@ from echo1d.numerics.rational import Indices, RationalMemory
 
 # Of the tolerance: the estimated misfit that an interpolated value may have, and the error that it counts as.
 # Against solved values, the true misfit was below the estimate in 99 of 100 cases.
-_MISFIT, INTERPOLATED = 1e-3, 0.02
+_MISFIT, INTERPOLATED = 1e-3, 5e-3
 
 
 class Quantity(ABC):
@@ -57,7 +57,7 @@ class Quantity(ABC):
 
         def is_good(which: Indices, pieces: ComplexArray, misfit: RealArray) -> NDArray[np.bool_]:
             some = points[which]
-            values, error = (self.assembled(level, some, each) for each in (pieces, misfit + 0j))
+            values, error = (self.assembled(level, some, each) for each in (pieces, misfit.astype(complex)))
             return self.relative(some.k, error, values) <= _MISFIT * tolerance
 
         memory = self._memories.setdefault((level, cuts), RationalMemory())

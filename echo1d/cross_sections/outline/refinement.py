@@ -17,12 +17,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from echo1d.cross_sections.outline.aims import Aim
-from echo1d.cross_sections.outline.problem import Cuts, Points
+from echo1d.cross_sections.outline.marches import Marches
+from echo1d.cross_sections.outline.problem import Points
 from echo1d.cross_sections.outline.quantity import INTERPOLATED, Quantity
-from echo1d.cross_sections.outline.steps import NEGLECTED, Plan, has_slabs, turn_of
+from echo1d.cross_sections.outline.steps import NEGLECTED, Plan, turn_of
 from echo1d.model.arrays import ComplexArray, RealArray
 
-_FINENESSES = (1, 2, 3, 4, 6, 8, 12, 16)
 _LAST_LEVEL = 10
 _MOST_POLES = 120  # No level follows one that has more.
 _LARGEST_STEP = 5e-4  # between the levels of neighbouring k, so that integrals over k take it for noise
@@ -54,7 +54,6 @@ class Solution:
         self.level, self.fineness = np.zeros((2, len(k)), int)  # The local surface has no fineness.
         self.is_short = np.zeros(len(k), bool)  # where a local surface stands for a thick lining
         self.plans: dict[int, Plan] = {}
-        self._first_level = _first_level(self.tolerance)
         self.solve(k, wanted)
 
     def solve(self, k: ComplexArray, wanted: np.ndarray | bool) -> None:
@@ -112,7 +111,7 @@ class Solution:
 
     def _local(self, points: Points, is_corrected: bool) -> NDArray[np.intp]:
         """Returns the indices at which the levels ran out. A march would need the same functions there."""
-        problem, quantity, level, before = self._problem, self._quantity, self._first_level, None
+        problem, quantity, level, before = self._problem, self._quantity, _first_level(self.tolerance), None
         # There is no use in a level whose next one is known to miss too much at the joints.
         while problem.can_march and level < 2 and problem.level(level + 1).poles.missed > self.tolerance:
             level += 1
@@ -170,11 +169,15 @@ class Solution:
         Each point starts at its `first` level. The result is the highest level that any of them took.
         """
         problem, relative, level = self._problem, self._quantity.relative, int(first.min())
-        marches = _Marches(self._quantity, points, plan, tolerance)
+        marches = Marches(self._quantity, points, plan, tolerance)
         # Coarse slabs disturb the high modes at a joint, and so exaggerate what a level changes.
         slowness = _WEDGE_SLOWNESS if problem.has_wedges else 1
         probe = 2 if problem.has_wedges else 3 if problem.has_joints else 1
-        active = np.zeros(0, np.intp)
+        is_whole = not (any(panel.is_faint for panel in plan) or problem.planner.is_open(plan[-1]))
+        floor, active = (
+            (INTERPOLATED + NEGLECTED * (not is_whole)) * tolerance + _ROUNDING,
+            np.zeros(0, np.intp),
+        )
         while len(active) or level <= first.max():
             if not len(active := np.union1d(active, np.flatnonzero(first == level))):
                 level += 1
@@ -187,46 +190,19 @@ class Solution:
             if len(ready := active[at]):
                 k, correction = points.k[ready], (fine - coarse)[at]
                 aim = np.maximum(0.95 * tolerance - change[at], 0.25 * np.maximum(tolerance, change[at]))
-                values, error, fineness = self._extrapolated(marches, level, ready, aim)
+                values, error, fineness = marches.extrapolated(
+                    level, ready, aim, self._finest(level, plan) / 1.5
+                )
                 is_detuned = relative(k, values - coarse[at], values) > _DETUNED
                 for used, places in grouped(np.where(is_detuned, fineness, probe).tolist()):
                     lower, upper = marches.pair(level, used, ready[places])
                     correction[places] = upper - lower
                 change = slowness * relative(k, correction, values)
-                error += (
-                    change
-                    + problem.level(level + 1).poles.unseen
-                    + (NEGLECTED + INTERPOLATED) * tolerance
-                    + _ROUNDING
-                )
+                error += change + problem.level(level + 1).poles.unseen + floor
                 self._keep(points[ready], values + correction, error, level + 1, fineness)
                 is_open[at] = (error > tolerance) & (change > 0.1 * error) & (not is_last)
             active, level = active[is_open], level + 1
         return level
-
-    def _extrapolated(
-        self, marches: "_Marches", level: int, which: NDArray[np.intp], aim: RealArray
-    ) -> tuple[ComplexArray, RealArray, NDArray[np.int_]]:
-        """The limit of thin slabs, its error, and the last fineness that it took."""
-        limit, error = marches.at(level, 1, which), np.full(len(which), np.inf)
-        used, active = np.ones(len(which), int), np.arange(len(which))
-        if not marches.has_slabs:
-            return limit, np.zeros(len(which)), used
-        row, before = [np.array([limit, limit])], np.zeros((2, len(which)))
-        for count, fineness in enumerate(_FINENESSES[1:], 1):
-            new = _next_row(row, marches.at(level, fineness, which[active]), _FINENESSES[: count + 1])
-            k = marches.points.k[which[active]]
-            pairs = zip(new[-1], row[-1], strict=True)
-            change = np.array([self._quantity.relative(k, one - old, one) for one, old in pairs])
-            # The change is the error of the limit before, unless two limits agree by chance.
-            errors = np.nan_to_num(2 * change if count == 1 else np.maximum(change, before / 50), nan=np.inf)
-            best, places = (errors[1] < errors[0] / 3).astype(int), np.arange(len(active))
-            limit[active], error[active], used[active] = new[-1][best, places], errors[best, places], fineness
-            is_open = error[active] > aim[active]
-            active, row, before = active[is_open], [each[:, is_open] for each in new], change[:, is_open]
-            if not len(active) or self._work(level, marches.plan, 1.5 * fineness) > 1:
-                break
-        return limit, error, used
 
     def _keep(
         self,
@@ -244,46 +220,21 @@ class Solution:
 
     def _is_last(self, level: int) -> bool:
         is_large = len(self._problem.level(level).poles.z) > _MOST_POLES
-        return level == _LAST_LEVEL or (is_large and level > self._first_level)
+        return level == _LAST_LEVEL or (is_large and level > _first_level(self.tolerance))
 
     def _is_last_march(self, level: int, plan: Plan, tolerance: float) -> bool:
         """Whether this level and the next are the last pair."""
         # Around sharp corners a further level gains little, so they get one for each digit that is asked.
         is_enough = self._problem.has_wedges and level >= round(-log10(tolerance))
-        return is_enough or self._is_last(level + 1) or self._work(level + 1, plan, 4) > 1
+        return is_enough or self._is_last(level + 1) or self._finest(level + 1, plan) < 4
 
-    def _work(self, level: int, plan: Plan, fineness: float) -> float:
-        """The cost of a march, over the most that it may have."""
+    def _finest(self, level: int, plan: Plan) -> float:
+        """The highest fineness that is affordable. It is 0 if the shells alone cost too much."""
         size = self._problem.functions(level)
-        slabs = sum(not panel.shell for panel in plan) * fineness * max(size, 20) ** 3
         shells = sum((size * panel.shell.degree_at(level)) ** 3 for panel in plan if panel.shell)
-        return max(slabs / _MOST_WORK, shells / (_MOST_MODES_IN_WAKES if self._aim.slack else _MOST_MODES))
-
-
-class _Marches:
-    """A quantity at points that share a plan. Each level and fineness is solved once for each point."""
-
-    def __init__(self, quantity: Quantity, points: Points, plan: Plan, tolerance: float) -> None:
-        self._quantity, self.points, self.plan, self._tolerance = quantity, points, plan, tolerance
-        self._values: dict[tuple[int, int], ComplexArray] = {}
-        self.has_slabs = has_slabs(plan)
-
-    def pair(self, level: int, fineness: int, which: NDArray[np.intp]) -> list[ComplexArray]:
-        """At this level and the next."""
-        problem = self._quantity.problem
-        problem.set_up([level, level + 1], self._quantity.parities, self._cuts(fineness))
-        return [self.at(each, fineness, which) for each in (level, level + 1)]
-
-    def _cuts(self, fineness: int) -> Cuts:
-        return self._quantity.problem.planner, self.plan, fineness if self.has_slabs else 1
-
-    def at(self, level: int, fineness: int, which: NDArray[np.intp]) -> ComplexArray:
-        quantity, cuts = self._quantity, self._cuts(fineness)
-        empty = np.full((len(self.points), *quantity.shape), np.nan, complex)
-        known = self._values.setdefault((level, cuts[2]), empty)
-        if len(missing := which[np.isnan(known.reshape(len(known), -1)[which, 0])]):
-            known[missing] = quantity.marched(level, self.points[missing], cuts, self._tolerance)
-        return known[which]
+        if shells > (_MOST_MODES_IN_WAKES if self._aim.slack else _MOST_MODES):
+            return 0.0
+        return _MOST_WORK / max(sum(not panel.shell for panel in plan) * max(size, 20) ** 3, 1)
 
 
 def _first_level(tolerance: float) -> int:
@@ -296,20 +247,3 @@ def grouped(keys: Iterable[Key]) -> Iterator[tuple[Key, NDArray[np.intp]]]:
     for place, key in enumerate(keys):
         places[key].append(place)
     return ((key, np.array(found)) for key, found in places.items())
-
-
-def _next_row(
-    row: list[ComplexArray], values: ComplexArray, finenesses: tuple[int, ...]
-) -> list[ComplexArray]:
-    """Extend two tables of extrapolation in 1/fineness² by the `values` at the last fineness.
-
-    The first is Richardson's, by polynomials. The second is Bulirsch and Stoer's, by rational functions,
-    which can follow a resonance that the slabs move.
-    """
-    new = [np.array([values, values])]
-    for order, old in enumerate(row, 1):
-        step, ratio = new[-1] - old, (finenesses[-1] / finenesses[-1 - order]) ** 2
-        span = new[-1][1] - (row[order - 2][1] if order > 1 else 0)
-        bend = np.divide(step[1], span, np.zeros_like(span), where=span != 0)
-        new.append(new[-1] + step / (ratio * np.array([np.ones_like(bend), 1 - bend]) - 1))
-    return new

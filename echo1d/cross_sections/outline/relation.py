@@ -24,7 +24,11 @@ class Relation(NamedTuple):
 
     def fields(self) -> ComplexArray:
         """As an array [k, field, function, column]."""
-        e = np.broadcast_to(np.eye(self.h.shape[1]), self.h.shape) if self.e is None else self.e
+        e = (
+            np.broadcast_to(np.eye(self.h.shape[1], dtype=complex), self.h.shape)
+            if self.e is None
+            else self.e
+        )
         return np.stack([e, self.h], axis=1).reshape(len(e), 4, -1, e.shape[-1])
 
     def times_e(self, matrix: ComplexArray) -> ComplexArray:

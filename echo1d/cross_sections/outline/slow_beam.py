@@ -50,7 +50,7 @@ class SlowVacuum:
     def radial(
         self, nu: ComplexArray, distance: RealArray, count: int, shift: RealArray | float = 0.0
     ) -> list[ComplexArray]:
-        """g_m = (ν/ρ)^m·K_m(νρ)·exp(ν·shift) for m below `count`, as [ν, ...]. They obey ∇g_m = −r·g_(m+1)."""
+        """g_m = (ν/ρ)^m·K_m(νρ)·exp(ν·shift) for m < `count`, as [ν, ...]. They obey ∇g_m = −r·g_(m+1)."""
         nu = nu.reshape(-1, *[1] * distance.ndim)
         nu = np.where(np.abs(nu) < _LEAST, _LEAST, nu)
         values, square = bessels(0, nu * distance, self._monitor), nu * nu
@@ -124,8 +124,8 @@ class SlowVacuum:
         np.multiply(on_wall, root / sizes, out=matrix[:, :nodes])
         matrix[:, nodes:] = _DAMPING * np.eye(dipoles)
         orthonormal, triangle = np.linalg.qr(matrix)
-        projected = orthonormal[:, :nodes].mT @ (root * data).conj()
-        return np.linalg.solve(triangle, projected.conj()) / sizes.mT
+        projected: np.ndarray = orthonormal[:, :nodes].mT @ (root * data).conj()
+        return np.asarray(np.linalg.solve(triangle, projected.conj()) / sizes.mT)
 
     @cached_property
     def _fitters(self) -> tuple[RealArray, dict[Parity, RealArray]]:

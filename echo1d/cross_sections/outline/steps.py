@@ -111,7 +111,9 @@ class Planner:
             skin = Panel(
                 index, 0.0, stretch.thickness if stretch.thickness < inf else 1.0, is_faint=True, is_skin=True
             )
-            for place in np.flatnonzero(self._is_skin(stretch, rates) & (decays[index] > 0) & (ray == 0)):
+            for place in np.flatnonzero(
+                self._is_skin(stretch, rates) & (decays[index] > 0) & (ray == 0)
+            ).tolist():
                 column[place] = (skin,)
             if rest := [place for place, panels in enumerate(column) if not panels]:
                 keys = (

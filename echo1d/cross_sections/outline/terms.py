@@ -53,6 +53,7 @@ class Derivatives(Quantity):
         problem, k = self.problem, points.k
         if not any(wall.layers for wall in problem.walls):
             return self._values(vacuums, {}), np.zeros(len(k))
+        doubt = problem.doubt(level, points.surfaces, is_corrected) / np.abs(k)[:, None]
         added, error = {}, np.zeros((len(k), len(self.names)))
         for parity in self.parities:
             family, vacuum = problem.level(level).family(parity), vacuums[parity]
@@ -60,10 +61,13 @@ class Derivatives(Quantity):
             amplitudes = family.solve_local(vacuum, points.surfaces, sources, is_corrected)
             added[parity] = _spread(amplitudes @ sources.mT, used)
             # A change δy moves a term by ∮ δy·e_z(source)·e_z(witness) dl/k, which this bounds.
-            e_z = np.tensordot(amplitudes, family.e_z, (2, 1))
-            doubt = problem.doubt(family, points.surfaces, is_corrected) / np.abs(k)[:, None]
+            e_z = (
+                np.concatenate([amplitudes.real, amplitudes.imag]).reshape(-1, amplitudes.shape[2])
+                @ family.e_z.T
+            )
+            squares = np.square(e_z, out=e_z).reshape(2, len(k), len(used), -1).sum(axis=0)
             sizes = np.zeros((len(k), 3 + len(DERIVATIVES)))
-            sizes[:, used] = np.sqrt(((e_z.real**2 + e_z.imag**2) @ doubt[..., None])[..., 0])
+            sizes[:, used] = np.sqrt((squares @ doubt[..., None])[..., 0])
             error += sizes[:, self._source] * sizes[:, 3 + self._witness]
         values = self._values(vacuums, added)
         return values, self.relative(k, error[:, None], values)

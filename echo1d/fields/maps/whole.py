@@ -18,7 +18,7 @@ FAINTEST_FORCE = 1e-6  # of E: a weaker force is judged against this
 AMPLITUDES = 1_500_000  # that are solved at a time
 _VALUES = 400_000  # of the maps, that are expanded at a time
 _PROBES = 36
-_FEW = 48  # values of k, which are not worth a second thread
+_FEW = 256  # values of k, which are not worth a second thread
 
 
 @dataclass(frozen=True)
