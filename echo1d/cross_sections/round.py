@@ -194,8 +194,10 @@ class Round(Modal):
         uncertain, previous = np.zeros((2, len(k))), np.zeros((2, len(k)))
         for m in range(MOST_ORDERS):
             field = order(m)
+            driven = {each: field.at_wall * source(m, each) for each in ("", "x", "y")}
             for name, (at_source, at_witness) in _DERIVATIVES.items():
-                totals[name] += field.at_wall * (source(m, at_source) * witness(m, at_witness)).sum(axis=0)
+                cos, sin = driven[at_source] * witness(m, at_witness)
+                totals[name] += cos + sin
             # Bounds that no angle between source and witness can make vanish.
             second = source.size(m, "x", "y") * witness.size(m, "x", "y")
             second += source.size(m, "") * witness.size(m, "xx", "yy", "xy")

@@ -32,7 +32,7 @@ class Batch:
         """`q` is k_x at each point of a planar chamber, or the order of a round one."""
         self.size = len(k)
         self.cells: dict[str, RealArray] = {}  # by the name of each meshed layer
-        self._grade = np.full(self.size, Grade.EXACT, np.int8)
+        self._grade = np.zeros(self.size, np.int8)  # All start as exact.
         self._monitor = workers.monitor
         self.block = Block(count=-(-self.size // LANES) * LANES, xi=xi, stop=addressof(workers.stop))
         self.block.wants_determinant = determinant
@@ -41,8 +41,10 @@ class Batch:
             self.block.is_round, self.block.order = True, q
         self.k, self._q, self._way, self._shielding, cells = storage = self.rows(5)
         self._cells = cells.view(float)[: self.block.count]
-        for name, row in zip(("k", "q", "way", "shielding", "cells"), storage, strict=True):
-            setattr(self.block, name, row.ctypes.data)
+        block, start = self.block, storage.ctypes.data
+        block.k, block.q, block.way, block.shielding, block.cells = (
+            start + n * cells.nbytes for n in range(5)
+        )
         for row, values in ((self.k, k), (self._q, q)):
             row[: self.size] = values
             row[self.size :] = row[self.size - 1]

@@ -67,11 +67,12 @@ class PolylineSpectrum:
         self._taylor_series = moments / [factorial(power) for power in reversed(range(_MOMENTS))]
 
     def __call__(self, q: ComplexArray) -> ComplexArray:
-        spectrum = np.zeros_like(q)
-        for corners in self.corners:
-            spectrum += _phase_sum(q, corners.s, corners.amounts) / (1j * q) ** corners.power
-        # At long wavelengths the corners' terms cancel.
-        long = np.abs(q) * self.length < 1
+        spectrum, long = np.zeros_like(q), np.abs(q) * self.length < 1  # There the corners' terms cancel.
+        if (rows := ~long.all(axis=1)).any():
+            for corners in self.corners:
+                spectrum[rows] += (
+                    _phase_sum(q[rows], corners.s, corners.amounts) / (1j * q[rows]) ** corners.power
+                )
         spectrum[long] = np.polyval(self._taylor_series, -1j * q[long] * self.length)
         return spectrum
 

@@ -77,11 +77,11 @@ class Superposition:
             return self._from_near(bucket, offset, lags)
         single = np.zeros((ORDER, len(lags), len(self.peak)))
         single[:, is_far] = self._at(self._spacing / 2 * NODES, self._spacing * lags[is_far])
-        coefficients = np.tensordot(TO_LEGENDRE, self._convolved(single), 1)
+        coefficients = np.tensordot(TO_LEGENDRE, self._convolved(single), 1).swapaxes(0, 1).copy()
         potential = self._from_near(bucket, offset, lags[~is_far])
-        for part in _parts(len(bucket), ORDER):
+        for part in _parts(len(bucket), ORDER * len(self.peak)):
             polynomials = legvander(2 * offset[part] / self._spacing, ORDER - 1)
-            potential[part] += np.einsum("pn,npc->pc", polynomials, coefficients[:, bucket[part] - lags[0]])
+            potential[part] += (polynomials[:, None] @ coefficients[bucket[part] - lags[0]])[:, 0]
         return potential
 
     def _from_near(self, bucket: NDArray[np.int_], offset: RealArray, lags: NDArray[np.int_]) -> RealArray:

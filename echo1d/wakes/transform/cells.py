@@ -66,8 +66,10 @@ class Cells:
         share = scale / every.length[owner]
         if len(owner):
             places = (index[is_part] - every.start[owner] / scale) * share
-            matrices = np.array(list(map(_to_part, places.tolist(), share.tolist())))
-            values[is_part] = apply(matrices, every.values[owner])
+            # Many cells lie alike in their panels, and share the matrix from the panel's nodes to theirs.
+            parts, kind = np.unique(places + 1j * share, return_inverse=True)
+            matrices = panels.interpolation(2 * (parts.real[:, None] + np.outer(parts.imag, FRACTIONS)) - 1)
+            values[is_part] = apply(matrices[kind], every.values[owner])
         return values
 
 
@@ -107,12 +109,6 @@ class Runs:
                 window[before > 0] = ramp[edge - before[before > 0]]
                 window[after >= 0] = ramp[edge - 1 - after[after >= 0], ::-1]
             yield index, window
-
-
-@lru_cache(maxsize=2048)  # Many cells have the same place in their panels.
-def _to_part(start: float, length: float) -> RealArray:
-    """The matrix from the nodes of a panel to those of a part of it, given in fractions of the panel."""
-    return panels.interpolation(2 * (start + length * FRACTIONS) - 1)
 
 
 @lru_cache(maxsize=64)

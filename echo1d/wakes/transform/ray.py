@@ -6,7 +6,7 @@ spectrum's weight is spread along the real axis.
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import ceil, floor, inf, log
+from math import ceil, factorial, floor, inf, log
 
 import numpy as np
 
@@ -19,6 +19,8 @@ _STRIDE = 16  # the samples over which q·F must have settled
 _SETTLED = 1e-6
 _LOWEST, _FIRST_TOP, _LAST_TOP = 1e-9, 1e5, 1e14  # times 1/aperture
 _DIED = 80.0  # |qs| at which exp(iqs) has fallen to 4e-18 along the ray
+_SERIES, _TERMS = 0.3, 14  # |qs|, up to which so many terms give exp(iqs) to rounding
+_FACTORIALS = np.array([factorial(n) for n in range(_TERMS)], float)
 _CHUNK = 512  # distances at a time
 
 
@@ -93,10 +95,12 @@ class Survey:
         wake, q = np.empty((len(s), terms.shape[1])), self.q
         for start in range(0, len(s), _CHUNK):
             part = s[start : start + _CHUNK]
-            # exp(iqs) is 1 + iqs below the first index, and nothing above the second.
-            low = np.count_nonzero(self.size * -part.min() < 1e-8)
+            # exp(iqs) is a short series below the first index, and nothing above the second.
+            farthest = max(-part.min(), 1e-300)
+            low = np.count_nonzero(self.size * farthest < _SERIES)
             high = np.count_nonzero(self.size * -part.max() < _DIED)
-            flat = terms[:low].sum(axis=0) + np.outer(1j * part, q[:low] @ terms[:low])
+            moments = np.vander(1j * q[:low] * farthest, _TERMS, True).T @ terms[:low]
+            flat = np.vander(part / farthest, _TERMS, True) @ (moments.real / _FACTORIALS[:, None])
             wake[start : start + _CHUNK] = (
                 flat + np.exp(1j * np.outer(part, q[low:high])) @ terms[low:high]
             ).real
