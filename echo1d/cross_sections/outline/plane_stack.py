@@ -159,6 +159,11 @@ def _solve(
     energy = (reach * np.abs(series) * np.array([size(big_h), size(b)]) ** 2).sum(axis=0)
     energy += (reach * np.abs(shunt) * np.array([size(a), size(big_e)]) ** 2).sum(axis=0)
     sideways = q * q * (reach[0] * size(a) ** 2 / np.abs(mu[0]) + reach[1] * size(b) ** 2 / np.abs(eps[0]))
+    # Where the wave with h_z dies within the other's reach, it takes the other's series term along with it.
+    # That counts in a laminate, which conducts far less along n than along the wall.
+    across = np.maximum(np.abs(series[1]), q * q / np.abs(eps[0]))
+    follows = np.minimum(1 / across, np.abs(shunt[1]) * reach[0] ** 2)
+    sideways += q * q * reach[0] * follows * (size(big_h) / np.abs(eps[0])) ** 2
     coupling = size(big_h) * np.maximum(size(b), size(big_h) / np.abs(y)) / np.abs(eps[0])
     coupling = 2 * q * reach.min(axis=0) * (coupling + size(a) * size(big_e) / np.abs(mu[0]))
     # x is exact only where both waves have one rate, or the slab is thin.

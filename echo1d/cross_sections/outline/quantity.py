@@ -60,6 +60,8 @@ class Quantity(ABC):
             values, error = (self.assembled(level, some, each) for each in (pieces, misfit.astype(complex)))
             return self.relative(some.k, error, values) <= _MISFIT * tolerance
 
+        if not self.problem.is_analytic:
+            return self.assembled(level, points, solve(np.arange(len(points))))
         memory = self._memories.setdefault((level, cuts), RationalMemory())
         with np.errstate(all="ignore"):
             return self.assembled(level, points, memory.at(np.log(points.k), solve, is_good))

@@ -36,7 +36,7 @@ def solve_smoothly(quantity: Derivatives, k: ComplexArray, aim: Aim) -> Solution
 
 def _smooth_places(problem: Problem, k: ComplexArray, tolerance: float) -> NDArray[np.intp]:
     (places,) = np.nonzero((k.imag == 0) & (k.real > 1e-20))
-    if len(places) < 10 or not problem.can_march or problem.is_empty:
+    if len(places) < 10 or not problem.can_march or problem.is_empty or not problem.is_analytic:
         return places[:0]
     foresight = Foresight(problem, k[places], tolerance)
     return places[foresight.needs_march & ~foresight.may_ring()]

@@ -10,6 +10,7 @@ import echo1d
 from echo1d.cross_sections.outline import store
 from echo1d.impedance import Impedance
 from echo1d.kernels.runtime.workers import Workers
+from echo1d.model.constants import C
 from tests.chambers import deck_of, impedance_of, pipe
 from tests.cross_sections.outline.shapes import RADIUS, ellipse, worst
 
@@ -64,3 +65,16 @@ def test_a_store_gives_up_what_has_gone_unused_for_longest(monkeypatch):
     for keys in ("ab", "a", "c", "a", "b", "abcd", "abcd"):
         assert [value.key for value in kept.get(keys)] == list(keys)
     assert "".join(made) == "abcbcd"
+
+
+@pytest.mark.parametrize("scale", [0.01, 1e4], ids=["a lining", "a poor metal"])
+def test_a_narrow_peak_of_a_table_is_not_interpolated_away(scale):
+    rows = [
+        [f, scale * factor] for f, factor in ((1e8, 1), (1.42e9, 1), (1.435e9, 10), (1.45e9, 1), (1e10, 1))
+    ]
+    layers = [{"thickness": 2e-3, "eps": 9, "conductivity_table": {"rows": rows}}]
+    k = np.linspace(1e9, 2e9, 201) * (2 * np.pi / C)
+    circle, expected = (
+        impedance_of(shape, layers, frequency={"k": [1]})(k) for shape in (ellipse(), pipe(RADIUS))
+    )
+    assert worst(circle, expected.terms).max() < 1e-6

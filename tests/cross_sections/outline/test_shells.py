@@ -95,3 +95,22 @@ def test_a_circle_has_the_static_limit_of_the_round_pipe(layers):
     own, expected = (impedance_of(shape, layers, 20)([0.0]).terms for shape in (ellipse(), pipe(RADIUS)))
     assert own["dipolar_y"] == pytest.approx(expected["dipolar_y"], rel=1e-6)
     assert own["longitudinal"] == pytest.approx(expected["longitudinal"], rel=1e-6, abs=1e-12)
+
+
+@pytest.mark.parametrize("tolerance", [1e-4, 1e-6])
+@pytest.mark.parametrize("across", [1e-3, 1])
+def test_a_laminate_that_hardly_conducts_across_has_the_error_that_it_reports(across, tolerance):
+    layers, k = (
+        [{"thickness": inf, "eps": 4, "conductivity": {"n": across, "t": 1e7, "z": 1e7}}],
+        [2, 42, 420],
+    )
+    expected = impedance_of(pipe(RADIUS), layers, solver={"tolerance": 1e-9})(k).terms
+    spectrum = impedance_of(ellipse(), layers, solver={"tolerance": tolerance})(k)
+    assert (worst(spectrum, expected) < spectrum.error).all() and spectrum.error.max() < tolerance
+
+
+def test_foils_in_vacuum_have_a_dipolar_impedance_at_the_speed_of_light():
+    """They have no longitudinal one, so the plane stack looks like a perfect conductor."""
+    layers = [{"thickness": 1e-3, "conductivity": {"n": 0, "t": 1e6, "z": 1e6}}]
+    own, expected = (impedance_of(shape, layers)([2, 42]).terms for shape in (ellipse(), pipe(RADIUS)))
+    np.testing.assert_allclose(own["dipolar_y"], expected["dipolar_y"], rtol=1e-2)
