@@ -75,7 +75,7 @@ class Resistances:
         return parts
 
     def mismatch(self, parts: RealArray, total: ComplexArray, error: RealArray) -> RealArray:
-        """The relative error of the parts at each k. Their sum and Re Z∥ come from separate solvers."""
+        """The relative error of the parts at each k. Their sum and Re Z∥ are solved apart."""
         if not self._needs_fields:
             return error * self.takes_power
         gap = parts.sum(axis=0) - total.real
