@@ -64,7 +64,12 @@ class Response:
     @property
     def is_sampled(self) -> bool:
         """Whether NumPy evaluates a part of ε for the kernels."""
-        return self.has_surface_model or bool(self.eps_samples or self.conductivity_samples)
+        return self.has_surface_model or self.has_raw_table
+
+    @property
+    def has_raw_table(self) -> bool:
+        """Whether a table is used as it is, so that ε is known at real k only."""
+        return bool(self.eps_samples or self.conductivity_samples)
 
     @property
     def has_surface_model(self) -> bool:

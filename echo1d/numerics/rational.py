@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from echo1d.model.arrays import ComplexArray, RealArray
-
-Indices = NDArray[np.intp]
+from echo1d.numerics.bisection import Indices
 
 _FEWEST, _MOST = 9, 21  # samples behind one value. Each is one more than a multiple of four.
 _WORTH_A_ROUND = 6  # A further round of sampling costs about as much as so many samples.

@@ -32,7 +32,7 @@ class Batch:
         """`q` is k_x at each point of a planar chamber, or the order of a round one."""
         self.size = len(k)
         self.cells: dict[str, RealArray] = {}  # by the name of each meshed layer
-        self._grade = np.zeros(self.size, np.int8)  # All start as exact.
+        self._grade = np.full(self.size, Grade.EXACT, np.int8)
         self._monitor = workers.monitor
         self.block = Block(count=-(-self.size // LANES) * LANES, xi=xi, stop=addressof(workers.stop))
         self.block.wants_determinant = determinant

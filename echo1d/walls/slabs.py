@@ -35,9 +35,8 @@ def slabs_of(material: Material, inner: float, thickness: float) -> list[Slab]:
         for begin, end in pairwise(cuts):
             width = (end - begin) * (stop - start) * thickness
             slab = Slab(inner, width, thickness, **kind)
-            slab.start = (
-                (start + begin * (stop - start)) * thickness if slabs else 0.0
-            )  # from the layer's face
+            # The start is measured from the layer's face.
+            slab.start = (start + begin * (stop - start)) * thickness if slabs else 0.0
             slab.keep = []  # the arrays that the record points to
             slab.samplers = {}  # by the name of each axis that has a surface model
             axes = {axis: _axis(axis, (start, stop), (begin, end), slab.keep) for axis in set(material.axes)}

@@ -106,9 +106,8 @@ class OutlineAbsorber(Absorber):
 
     def _limit(self, level: int, points: Points, plan: Plan | None) -> RealArray:
         """The density with a local surface, or with slabs of no thickness."""
-        level += (
-            _DENSITY_LEVELS * self._problem.can_march
-        )  # A local surface has the larger error in its model.
+        # A local surface needs no further levels, because it has the larger error in its model.
+        level += _DENSITY_LEVELS * self._problem.can_march
         if plan is None or not has_slabs(plan):
             return self._density(level, points, None if plan is None else (self._problem.planner, plan, 1))
         return thin_limit(*(self._density(level, points, (self._problem.planner, plan, n)) for n in (2, 4)))

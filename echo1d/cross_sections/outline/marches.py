@@ -6,7 +6,7 @@ from echo1d.cross_sections.outline.problem import Cuts, Points
 from echo1d.cross_sections.outline.quantity import Quantity
 from echo1d.cross_sections.outline.steps import Plan, has_slabs
 from echo1d.model.arrays import ComplexArray, RealArray
-from echo1d.numerics.rational import Indices
+from echo1d.numerics.bisection import Indices
 
 _FINENESSES = (1, 2, 3, 4, 6, 8, 12, 16)
 

@@ -72,7 +72,7 @@ class Problem:
         self.is_empty = all(layer.material.is_vacuum for wall in self.walls for layer in wall.layers)
         # A table that is not fitted has a kink at each row, so nothing may be interpolated in k.
         axes = [axis for wall in self.walls for layer in wall.layers for axis in layer.material.axes]
-        self.is_analytic = not any(axis.eps_samples or axis.conductivity_samples for axis in axes)
+        self.is_analytic = not any(axis.has_raw_table for axis in axes)
         self.has_joints = chamber.has_joints
         self.has_wedges = any(not piece.length and piece.turn > SHARP for piece in self.curve.pieces)
         self.level = cache(

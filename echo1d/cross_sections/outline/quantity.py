@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from echo1d.cross_sections.outline.curve import Parity
 from echo1d.cross_sections.outline.problem import Cuts, Points, Problem, Vacuums
 from echo1d.model.arrays import ComplexArray, RealArray
-from echo1d.numerics.rational import Indices, RationalMemory
+from echo1d.numerics.bisection import Indices
+from echo1d.numerics.rational import RationalMemory
 
 # Of the tolerance: the estimated misfit that an interpolated value may have, and the error that it counts as.
 # Against solved values, the true misfit was below the estimate in 99 of 100 cases.

@@ -174,10 +174,8 @@ class Solution:
         slowness = _WEDGE_SLOWNESS if problem.has_wedges else 1
         probe = 2 if problem.has_wedges else 3 if problem.has_joints else 1
         is_whole = not (any(panel.is_faint for panel in plan) or problem.planner.is_open(plan[-1]))
-        floor, active = (
-            (INTERPOLATED + NEGLECTED * (not is_whole)) * tolerance + _ROUNDING,
-            np.zeros(0, np.intp),
-        )
+        floor = (INTERPOLATED + NEGLECTED * (not is_whole)) * tolerance + _ROUNDING
+        active = np.zeros(0, np.intp)
         while len(active) or level <= first.max():
             if not len(active := np.union1d(active, np.flatnonzero(first == level))):
                 level += 1

@@ -75,10 +75,8 @@ def _interpolate(
     good = places[is_good]
     into.values[good], into.error[good] = values[is_good], error[is_good]
     for place, (index, plan) in zip(good.tolist(), known.plans.items(), strict=False):
-        into.plans[place], into.fineness[place] = (
-            plan,
-            known.fineness[index],
-        )  # They tell the work that it took.
+        # The plan and the fineness tell the work that it took.
+        into.plans[place], into.fineness[place] = plan, known.fineness[index]
     return good
 
 

@@ -66,7 +66,7 @@ def check_samples(deck: Deck, place: Place) -> None:
     if not (deck.wake or deck.resonances_up_to or deck.frequencies is None):
         return
     for name, layer in deck.chamber.named_layers():
-        if any(axis.eps_samples or axis.conductivity_samples for axis in layer.material.axes):
+        if any(axis.has_raw_table for axis in layer.material.axes):
             raise place.error(
                 f"{name} uses a table as it is, which gives only impedances, on the grid in "
                 "[frequency]. Add that grid and remove any bunch, [wake] and [resonances]; or have a causal "
