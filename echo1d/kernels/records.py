@@ -116,6 +116,61 @@ class Rows(Structure):
     _fields_ = _fields(c_int64, "address")  # complex [rows, count]
 
 
+class Systems(Structure):
+    """Matrices whose first `size` rows and columns are to be eliminated. Further columns are sources."""
+
+    _fields_ = (
+        _fields(c_int64, "size rows columns wants_solutions")
+        + _fields(c_int64, "address stride width")  # complex: entries from one matrix, and row, to the next
+        + _fields(c_int64, "panel")  # real [rows + 1, 2, LANES]: room for the kernel
+    )
+
+
+class Combination(Structure):
+    """Real arrays of `size` entries, and weights for the first `used` of them."""
+
+    _fields_ = (
+        _fields(c_int64, "size terms used")
+        + _fields(c_int64, "arrays")  # real [size/LANES, terms, LANES]
+        + _fields(c_int64, "weights out")  # complex [count, used] and [count, size]
+    )
+
+
+class Eigenproblem(Structure):
+    """A symmetric matrix of `size` rows. Each row goes on with its loads, from the column `loads`."""
+
+    _fields_ = (
+        _fields(c_int64, "size loads width")
+        + _fields(c_int64, "address")  # real [size, width]
+        + _fields(c_int64, "vectors")  # real [6, width]: zeros, as room for the kernel
+    )
+
+
+class ModeSum(Structure):
+    """A sum over a shell's modes: the far ones as a series in κ²/`most`, and the near ones by themselves."""
+
+    _fields_ = (
+        _fields(c_int64, "terms modes")
+        + _fields(c_double, "most")
+        + _fields(c_int64, "series")  # real [side/LANES, side/2, terms, 2, LANES]: by columns, and then rows
+        + _fields(c_int64, "theta f")  # real [modes] and [modes, side]
+        + _fields(c_int64, "out")  # real [2, side, side]: room for the kernel
+    )
+
+
+class ShellForm(Structure):
+    """A shell with `count` functions on each of its `faces`. Matrices over those are padded to `side`."""
+
+    _fields_ = (
+        _fields(c_int64, "count faces side is_plain")
+        + _fields(ModeSum, "t u")
+        + _fields(c_int64, "n loop")  # real [side, side] and [faces]
+        + _fields(c_int64, "media")  # complex [points, 4]: ε, ε_z, μ and μ_z
+        + _fields(c_int64, "out stride width")  # as the matrices of `Systems`
+        + _fields(c_int64, "weights panel")  # room for the kernel
+    )
+
+
 class SideWalls(Structure):
     """The beam between a rectangle's side walls: x of source and witness from the centre, and y − y₀."""
 

@@ -22,12 +22,6 @@ def combination(weights: ComplexArray, arrays: RealArray) -> ComplexArray:
     return total.reshape(len(weights), *arrays.shape[1:])
 
 
-def solve_scaled(matrix: ComplexArray, sources: np.ndarray) -> ComplexArray:
-    """Solve after scaling each row to its largest entry. The rows of a metal differ by many orders."""
-    scale = 1 / np.abs(matrix.view(float)).max(axis=-1, keepdims=True)
-    return np.linalg.solve(matrix * scale, sources * scale)
-
-
 def inverse_root(matrix: RealArray) -> RealArray:
     """The inverse of Cholesky's factor. SciPy's routine for it would hold up the other threads."""
 

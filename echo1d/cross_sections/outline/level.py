@@ -24,11 +24,11 @@ from echo1d.cross_sections.outline.plane_stack import Surface
 from echo1d.cross_sections.outline.poles import place_poles
 from echo1d.cross_sections.outline.relation import Relation
 from echo1d.cross_sections.outline.slow_beam import SlowVacuum
+from echo1d.cross_sections.outline.stieltjes_table import StieltjesTable
 from echo1d.kernels.runtime.workers import Workers
-from echo1d.model.arrays import ComplexArray, RealArray
+from echo1d.model.arrays import ComplexArray
 from echo1d.model.plane import clearance
-from echo1d.numerics.matrices import combination, solve_scaled
-from echo1d.numerics.stieltjes_table import StieltjesTable
+from echo1d.walls import dense
 
 _CORNER_WEIGHT = 1e-3  # the length that a radian of a corner counts as, when e_z is fitted on the wall
 _BESSEL_ZERO = 2.404825
@@ -125,7 +125,7 @@ class Level:
 
     @cached_property
     def _table(self) -> StieltjesTable[tuple[Parity, str]]:
-        def solve(nu: ComplexArray) -> dict[tuple[Parity, str], np.ndarray]:
+        def parts_at(nu: ComplexArray) -> dict[tuple[Parity, str], np.ndarray]:
             entries = len(nu) * len(self.nodes.z) * len(self.poles.z)
             count = min(2 * ceil(entries / _BLOCK / 2), len(nu))  # An even number is shared better.
             blocks = self._workers.map(self._slow_parts, np.array_split(nu, count))
@@ -135,7 +135,7 @@ class Level:
         at_rest = {
             (p, "at_beam"): self.family(p).basis.derivatives_at(self.beam) * growth for p in self.slow.bases
         }
-        return StieltjesTable(solve, self._lowest, _TABLE_SHARE * self._tolerance, at_rest)
+        return StieltjesTable(parts_at, self._lowest, _TABLE_SHARE * self._tolerance, at_rest)
 
     def _slow_parts(self, nu: ComplexArray) -> dict[tuple[Parity, str], np.ndarray]:
         found: dict[tuple[Parity, str], np.ndarray] = {}
@@ -180,17 +180,15 @@ class Family:
         factors = [part for surface in surfaces for part in (surface.y, -surface.z)]
         if is_corrected:
             factors += [surfaces[0].y1, -surfaces[0].z1, surfaces[0].x]
-        forms = self._local_forms[: 2 + len(factors)]
         k2, size, varying = vacuum.k**2, self.basis.size, self.basis.varying
-        weights = np.array([np.ones_like(k2), 0 * k2 if vacuum.part else k2, *factors]).T
-        matrix = combination(weights, forms)
+        matrix = self._local_forms(np.array([np.ones_like(k2), 0 * k2 if vacuum.part else k2, *factors]).T)
         if vacuum.part:
             same, other = (k2[:, None, None] * vacuum.part(name) for name in ("sum", "difference"))
             matrix[:, :size, :size] += same
             matrix[:, :size, size:] += other[..., :varying]
             matrix[:, size:, :size] += other[:, :varying]
             matrix[:, size:, size:] += same[:, :varying, :varying]
-        return np.linalg.solve(matrix, -1j * vacuum.k[:, None, None] * sources.mT).mT
+        return dense.solve(matrix, -1j * vacuum.k[:, None, None] * sources.mT).mT
 
     def solve_marched(self, vacuum: Vacuum, wall: Relation, sources: ComplexArray) -> Matched:
         """Join the `wall` to the vacuum, for `sources` that are [k, source, pair]."""
@@ -199,7 +197,7 @@ class Family:
         free = -1j * vacuum.k[:, None, None] * sources[..., : self.basis.size].mT
         on_face = np.zeros((len(free), size, free.shape[-1]), complex)
         on_face[:, : size // 2] = aperture.to_vacuum.T @ free
-        mix = solve_scaled(wall.h - wall.times_e(aperture.form(vacuum.k, part)), on_face)
+        mix = dense.solve(wall.h - wall.times_e(aperture.form(vacuum.k, part)), on_face)
         e = wall.e_of(mix)
         amplitudes = np.zeros(sources.shape, complex)
         amplitudes[..., : self.basis.size] = (aperture.to_vacuum @ e[:, : size // 2]).mT
@@ -220,7 +218,7 @@ class Family:
         return np.linalg.inv(overlaps)
 
     @cached_property
-    def _local_forms(self) -> RealArray:
+    def _local_forms(self) -> dense.Combiner:
         """The parts of M over i: that of the vacuum's stiffness, and that of its mass if γ = ∞.
 
         The wall's follow: ∮ e_z² dl and ∮ h_z² dl over each wall, then both with dθ, then 2·∮ h_z de_z.
@@ -233,7 +231,7 @@ class Family:
         forms = [
             self.basis.on_wall(f, f, w) for w in (*weights, self.nodes.dtheta) for f in (self.e_z, self.h_z)
         ]
-        return np.array([vacuum, 0 * vacuum if xi else self.basis.mass, *forms, stiffness])
+        return dense.Combiner(np.array([vacuum, 0 * vacuum if xi else self.basis.mass, *forms, stiffness]))
 
 
 def survives(beam: ComplexArray, parity: Parity) -> NDArray[np.bool_]:

@@ -17,6 +17,7 @@ from echo1d.cross_sections.outline.shell import Shell
 from echo1d.cross_sections.outline.steps import Slabs
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.walls.bessels import bessels
+from echo1d.walls.dense import solve
 
 _MOST_GROWTH = 10.0  # e-folds of the fastest wave between two mixings
 
@@ -54,7 +55,7 @@ class March:
             self._note(relation.fields, None)
         for (slabs, way), medium in zip(route.legs, media, strict=True):
             if isinstance(way, Shell):
-                relation, outer_mix = way.cross(relation, medium)
+                relation, outer_mix = way.cross(relation, medium, is_traced)
                 self._note(relation.fields, None if outer_mix is None else partial(np.matmul, outer_mix))
             else:
                 relation = Relation.of(self._through(relation and relation.fields(), medium, slabs, way))
@@ -114,7 +115,7 @@ class March:
             _add(e, series, j, h)
             h += bending[j] * _changed(modes.curvature[j], e)
             if self._is_traced:
-                outwards = None if divisor is None else partial(np.linalg.solve, divisor)
+                outwards = None if divisor is None else partial(solve, divisor)
                 self._note(np.moveaxis(_changed(modes.to_basis[j], fields), 2, 0).copy, outwards)
         return np.moveaxis(_changed(modes.to_basis[-1], fields), 2, 0).copy()
 
@@ -156,7 +157,7 @@ def _mix(fields: ComplexArray, q: np.ndarray, radius: float, k: ComplexArray) ->
     load = -1j * np.array([rate, 1 / rate])[..., None]
     e, h, size = fields[:2], fields[2:], fields.shape[-1]
     divisor = (h + load * e).reshape(size, len(k), size).swapaxes(0, 1)
-    mixed = np.linalg.solve(divisor.mT, e.reshape(size, len(k), size).transpose(1, 2, 0))
+    mixed = solve(divisor.mT, e.reshape(size, len(k), size).transpose(1, 2, 0))
     e[:] = mixed.transpose(2, 0, 1).reshape(e.shape)
     np.subtract(np.eye(size).reshape(2, -1, 1, size), load * e, out=h)
     return divisor

@@ -26,8 +26,10 @@ from echo1d.cross_sections.outline.modes import ParallelCurves
 from echo1d.cross_sections.outline.nodes import gauss
 from echo1d.cross_sections.outline.relation import Relation
 from echo1d.cross_sections.outline.shell_cuts import Extent
+from echo1d.kernels.records import LANES, Block, ModeSum, ShellForm
 from echo1d.model.arrays import ComplexArray, RealArray
-from echo1d.numerics.matrices import apply, combination, inverse_root, solve_scaled
+from echo1d.numerics.matrices import inverse_root
+from echo1d.walls import dense
 
 _NEAR, _TERMS = 1 / 3, 22  # A mode whose κ²/eigenvalue stays below this goes into a series of so many terms.
 _NEARLY_VACUUM = 1e-3  # the |δ| below which the TEM wave is an unknown of its own
@@ -39,30 +41,41 @@ class Crossed(NamedTuple):
 
 
 class _Sum:
-    """The matrix Σ f·fᵀ/(1 − κ²θ) over the modes, as a function of κ² up to `most`."""
+    """The matrix Σ f·fᵀ/(1 − κ²θ) over the modes for κ² up to `most`, beside some `constants`."""
 
-    def __init__(
-        self, f: RealArray, theta: RealArray, most: float, constant: RealArray | None = None
-    ) -> None:
-        """`f` is [mode, entry]. If a `constant` is given, the matrix is that plus κ² times the sum."""
-        is_near, self._most, self._is_shifted = theta * most > _NEAR, most, constant is not None
-        self._f, self._theta = f[is_near], theta[is_near]
+    def __init__(self, f: RealArray, theta: RealArray, most: float, *constants: RealArray) -> None:
+        """`f` is [mode, entry]."""
+        is_near, self._most = theta * most > _NEAR, most
         far, ratios = f[~is_near], theta[~is_near] * most
         series: list[RealArray] = []
         while not series or (len(far) and len(series) < _TERMS):
-            series.append((far.T * ratios ** len(series)) @ far)
-            is_felt = ratios ** len(series) > 1e-13
-            far, ratios = far[is_felt], ratios[is_felt]
-        self._series = np.array(series if constant is None else [constant, *(most * each for each in series)])
+            series.append((far.T * (powers := ratios ** len(series))) @ far)
+            far, ratios = far[is_felt := powers * ratios > 1e-13], ratios[is_felt]
+        matrices, side = np.array([*constants, *series]), dense.padded(f.shape[1])
+        tiles = _padded(matrices, side, side).reshape(-1, side // 2, 2, side // LANES, LANES)
+        self._arrays = (
+            tiles.transpose(3, 1, 0, 2, 4).copy(),
+            np.append(theta[is_near], np.zeros(LANES)),
+            _padded(f[is_near], side),
+        )
+        self.terms, self.modes = len(matrices), int(is_near.sum())
+        self.nbytes = sum(array.nbytes for array in self._arrays)
 
-        self.nbytes = self._series.nbytes + self._f.nbytes
+    def record(self, out: RealArray) -> ModeSum:
+        return ModeSum(self.terms, self.modes, self._most, *dense.addresses(*self._arrays, out))
 
-    def __call__(self, square: ComplexArray) -> ComplexArray:
-        total = combination(np.vander(square / self._most, len(self._series), increasing=True), self._series)
-        if len(self._theta):
-            weights = (square[:, None] if self._is_shifted else 1) / (1 - square[:, None] * self._theta)
-            total += apply(self._f.T, weights[..., None] * self._f)
-        return total
+
+class _Mass(NamedTuple):
+    """The matrix ∫ f·f′ dA is GᵀG. At each depth, G is the functions' `values` times the `root` there."""
+
+    values: RealArray  # [depth, function of the depth]
+    roots: np.ndarray  # [depth, row, function along the wall]
+
+    def of(self, fields: RealArray) -> RealArray:
+        """G times `fields` [function, column]."""
+        depths, count = len(self.roots), self.roots.shape[-1]
+        at_depths = self.values @ fields.reshape(self.values.shape[1], -1)
+        return (self.roots @ at_depths.reshape(depths, count, -1)).reshape(depths * count, -1)
 
 
 class Shell:
@@ -72,16 +85,19 @@ class Shell:
         stretching = extent.base * widening * np.exp(widening * t)  # dn/dt
         of_e_z, of_h_z = curves.scalar_forms(extent.inner + extent.base * np.expm1(widening * t))
 
-        def matrices(mass: RealArray, sideways: RealArray) -> tuple[RealArray, RealArray]:
+        def matrices(mass: RealArray, sideways: RealArray) -> tuple[RealArray, _Mass]:
             """∫ ∇f·∇f′ dA and ∫ f·f′ dA."""
-            stiffness = _across(slopes, weights / stretching, mass)
-            stiffness += _across(values, weights * stretching, sideways)
-            return stiffness, _across(values, weights * stretching, mass)
+            along = np.concatenate([mass, sideways])
+            stiffness = _across(
+                np.r_[slopes, values], np.r_[weights / stretching, weights * stretching], along
+            )
+            return stiffness, _Mass(
+                values * np.sqrt(weights * stretching)[:, None], np.linalg.cholesky(mass).mT
+            )
 
         self._count = len(curves.overlap)
         # On a conductor Δ = −x, which leaves the form in x alone.
         self._faces = np.kron([[1], [-1]] if extent.is_backed else np.eye(2), np.eye(self._count))
-        self._varies = np.arange(self._faces.shape[1]) % self._count > 0  # D keeps these coefficients.
         # For the load: how large each function is on the inner face, and the square of its rate along it.
         mass, sideways = (np.diagonal(each[0]) for each in of_e_z)
         self._sizes = mass, np.diagonal(curves.overlap) ** 2 / np.diagonal(of_h_z[0][0])
@@ -90,93 +106,102 @@ class Shell:
         self._solve_h_z(*matrices(*of_h_z), curves.overlap, extent.rate**2)
         self.nbytes = self._t.nbytes + self._u.nbytes
 
-    def cross(self, outer: Relation | None, medium: Medium) -> Crossed:
+    def cross(self, outer: Relation | None, medium: Medium, wants_mix: bool) -> Crossed:
         """Carry the fields on the `outer` face inwards. A backed shell has none there."""
-        (eps, _, eps_z), (mu, _, mu_z) = medium.eps[:, 0], medium.mu[:, 0]
-        k2, s2 = medium.k**2, 1 + medium.xi
+        eps, mu, size = medium.eps[0, 0], medium.mu[0, 0], 2 * self._count
         delta = eps * mu - 1 - medium.xi
-        of_e_z, of_h_z = k2 * delta * eps_z / eps, k2 * delta * mu_z / mu  # κ²
-        u = self._u(of_h_z)
-        r = self._n + of_h_z[:, None, None] * u
-        aa = self._stiffness / mu[:, None, None] - (k2 * eps_z)[:, None, None] * self._t(of_e_z)
-        aa -= (s2 * k2 * mu_z / mu**2)[:, None, None] * (u * np.outer(self._varies, self._varies))
-        mixed = (np.sqrt(s2) / mu)[:, None, None] * (r * self._varies)  # [k, E, a]
-        ee = (-delta / mu)[:, None, None] * r
-        ee[:, :: self._count, :: self._count] += np.outer(self._loop, self._loop) / (k2 * mu_z)[:, None, None]
-        is_plain = np.abs(delta).min() > _NEARLY_VACUUM
-        if is_plain:
-            aa += (s2 / (delta * mu))[:, None, None] * np.outer(self._charge, self._charge)
-        form = self._arranged(aa, mixed, ee)
-        if is_plain:
-            return self._by_inner_field(form, outer)
-        return self._by_loaded_field(form, outer, delta * mu / s2, medium.k)
+        is_plain = bool(np.abs(delta).min() > _NEARLY_VACUUM)
+        form = self._form(medium, is_plain)
+        if outer is not None:  # The first columns now belong to the mix of the outer ones.
+            if outer.e is not None:
+                form[..., :size] = form[..., :size] @ outer.e
+            form[:, :size, :size] -= outer.h
+            form[:, size:, :size] -= outer.h
+        if not is_plain:
+            return self._by_loaded_field(form, outer, delta * mu / (1 + medium.xi), medium.k)
+        if outer is None:
+            return Crossed(Relation(None, form), None)
+        dense.eliminate(form, size, wants_mix)  # Each new column is one coefficient of x.
+        return Crossed(
+            Relation(None, form[:, size:, size:]), form[:, :size, size:].copy() if wants_mix else None
+        )
 
-    def _solve_e_z(self, stiffness: RealArray, mass: RealArray, most: float) -> None:
+    def _form(self, medium: Medium, is_plain: bool) -> ComplexArray:
+        """The blocks [[ΔΔ, ΔΔ − Δx], [xΔ, xΔ − xx]] of the form, or −xx. A plain one has the TEM wave."""
+        k, faces, side = np.ascontiguousarray(medium.k, complex), len(self._loop), self._n.shape[1]
+        media = np.concatenate([medium.eps[::2, 0], medium.mu[::2, 0]]).T.copy()
+        form = dense.tableau([len(k)], *2 * (2 * faces * self._count,))
+        most = max(each.terms + each.modes for each in (self._t, self._u)) + LANES
+        sums, room = dense.aligned((2, 2 * side + 1, side), float), dense.aligned((1 + LANES, most), complex)
+        sums[:] = 0
+        job = ShellForm(
+            *(self._count, faces, side, is_plain, self._t.record(sums[0]), self._u.record(sums[1])),
+            *dense.addresses(self._n, self._loop, media),
+            *dense.layout(form),
+            *dense.addresses(room[-1], room),
+        )
+        dense.run("shell.fill_form", Block(count=len(k), xi=medium.xi, k=k.ctypes.data), job)
+        return form
+
+    def _solve_e_z(self, stiffness: RealArray, mass: _Mass, most: float) -> None:
         ends = 2 * self._count
         over_root = inverse_root(stiffness[ends:, ends:])
         harmonic = np.vstack([np.eye(ends), -over_root.T @ (over_root @ stiffness[ends:, :ends])])
-        static, loads = stiffness[:ends] @ harmonic, mass @ harmonic @ self._faces
-        self._stiffness = self._faces.T @ static @ self._faces
+        static, on_faces = stiffness[:ends] @ harmonic, mass.of(harmonic @ self._faces)
         self._charge = static[self._count] @ self._faces / np.sqrt(static[self._count, self._count])
-        theta, f = _eigenmodes(over_root, mass[ends:, ends:], loads[ends:])
-        self._t = _Sum(f, theta, most, (harmonic @ self._faces).T @ loads)
+        within = mass._replace(values=mass.values[:, 2:]).of(over_root.T)
+        theta, f = _eigenmodes(within, within.T @ on_faces)
+        constants = self._faces.T @ static @ self._faces, on_faces.T @ on_faces
+        self._t = _Sum(f, theta, most, *constants, np.outer(self._charge, self._charge))
 
-    def _solve_h_z(self, stiffness: RealArray, mass: RealArray, overlap: RealArray, most: float) -> None:
+    def _solve_h_z(self, stiffness: RealArray, mass: _Mass, overlap: RealArray, most: float) -> None:
         """The first function is the even h_z, which has no stiffness. The rest are made orthogonal to it."""
-        loads = np.zeros((len(mass), self._faces.shape[1]))
+        loads = np.zeros((len(stiffness), self._faces.shape[1]))
         loads[: 2 * self._count] = np.kron([[0, 1], [1, 1]], overlap) @ self._faces
-        self._loop = loads[0, :: self._count] / np.sqrt(mass[0, 0])
-        means = mass[1:, :1] / mass[0, 0]
-        rest = mass[1:, 1:] - means * mass[0, 1:]
-        theta, f = _eigenmodes(inverse_root(stiffness[1:, 1:]), rest, loads[1:] - means * loads[0])
-        self._n, self._u = f.T @ f, _Sum(np.sqrt(theta)[:, None] * f, theta, most)
-
-    def _arranged(self, aa: ComplexArray, mixed: ComplexArray, ee: ComplexArray) -> ComplexArray:
-        """The blocks of the form, as [x or Δ, x or Δ, k, e, e]."""
-        count, faces = self._count, aa.shape[-1] // self._count
-        form = np.empty((faces, faces, len(aa), 2, count, 2, count), complex)
-        for (row, column), block in {(0, 0): aa, (0, 1): mixed.mT, (1, 0): mixed, (1, 1): ee}.items():
-            parts = block.reshape(-1, faces, count, faces, count)
-            form[:, :, :, row, :, column] = parts.transpose(1, 3, 0, 2, 4)
-        return form.reshape(faces, faces, -1, 2 * count, 2 * count)
-
-    def _by_inner_field(self, form: ComplexArray, outer: Relation | None) -> Crossed:
-        """Each new column is one coefficient of x."""
-        if outer is None:
-            return Crossed(Relation(None, -form[0, 0]), None)
-        (xx, xd), (dx, dd) = form
-        mix = solve_scaled(outer.times_e(dd) - outer.h, dd - dx)
-        return Crossed(Relation(None, (outer.h - outer.times_e(xd)) @ mix + (xd - xx)), mix)
+        over_root = np.ones((len(loads), len(loads)))
+        over_root[0, 1:] = over_root[1:, 0] = 0
+        over_root[1:, 1:] = inverse_root(stiffness[1:, 1:])
+        fields, loads = mass.of(over_root.T), over_root @ loads
+        even, rest = fields[:, 0], fields[:, 1:]
+        self._loop = loads[0, :: self._count] / np.sqrt(even @ even)
+        means = even @ rest / (even @ even)
+        theta, f = _eigenmodes(rest - np.outer(even, means), loads[1:] - np.outer(means, loads[0]))
+        self._n = _padded(f.T @ f, dense.padded(f.shape[1]) + 1, dense.padded(f.shape[1]))
+        self._u = _Sum(np.sqrt(theta)[:, None] * f, theta, most)
 
     def _by_loaded_field(
         self, form: ComplexArray, outer: Relation | None, softness: ComplexArray, k: ComplexArray
     ) -> Crossed:
         """A vacuum may forbid some x, so each new column is one coefficient of h + load·x instead.
 
-        The unknowns are x, the TEM wave's charge, and the mix of the outer columns.
+        The unknowns are minus the mix of the outer columns, x, and the TEM wave's charge.
         """
-        size, count = form.shape[-1], self._count
+        size, count, last = 2 * self._count, self._count, form.shape[-1]
         charge = np.pad(self._charge.reshape(-1, count), ((0, 0), (0, count)))
-        system = np.zeros((len(k), *2 * (size * len(form) + 1,)), complex)
-        if outer is None:
-            system[:, :size, :size] = -form[0, 0]
-            system[:, :size, size], system[:, size, :size] = -charge[0], charge[0]
-        else:
-            (xx, xd), (dx, dd) = form
-            inner, tem, beyond = system[:, :size], system[:, size : size + 1], system[:, size + 1 :]
-            inner[..., :size], inner[..., size] = xd - xx, -charge[0]
-            beyond[..., :size], beyond[..., size] = dx - dd, charge[1]
-            tem[..., :size], tem[..., size + 1 :] = charge[0] - charge[1], outer.times_e(charge[1:])
-            inner[..., size + 1 :] = outer.h - outer.times_e(xd)
-            beyond[..., size + 1 :] = outer.times_e(dd) - outer.h
-        system[:, size, size] = -softness
+        system = dense.tableau([len(k)], last + 1, last + 1 + size)
+        system[..., last:], system[:, last] = 0, 0
+        system[:, :last, :last], x = form, np.arange(last - size, last)
+        system[:, x, last], system[:, last, x] = -charge[0], charge[0]
+        if outer is not None:
+            system[:, :size, last], system[:, last, :size] = -charge[1], -outer.times_e(charge[1:])[..., 0, :]
+            system[:, last, x] -= charge[1]
+        system[:, last, last] = -softness
         rate = np.sqrt(self._rates + np.abs(k[:, None]) ** 2) * (k / np.abs(k))[:, None]
         load = -1j * np.c_[rate * self._sizes[0], self._sizes[1] / rate]
-        system[:, range(size), range(size)] += load
-        solved = solve_scaled(system, np.eye(system.shape[1], size))
-        x = solved[:, :size]
-        relation = Relation(x, np.eye(size) - load[..., None] * x)
-        return Crossed(relation, None if outer is None else solved[:, size + 1 :])
+        system[:, x, x] += load
+        system[:, x, last + 1 + np.arange(size)] = 1
+        dense.eliminate(system, last + 1)
+        e = system[:, x, last + 1 :]
+        relation = Relation(e, np.eye(size) - load[..., None] * e)
+        return Crossed(relation, None if outer is None else -system[:, :size, last + 1 :])
+
+
+def _padded(array: RealArray, *sizes: int) -> RealArray:
+    """With zeros that bring its last axes to these sizes."""
+    padded = dense.aligned((*array.shape[: -len(sizes)], *sizes), float)
+    padded[:] = 0
+    padded[tuple(map(slice, array.shape))] = array
+    return padded
 
 
 @cache
@@ -193,7 +218,10 @@ def _across(functions: RealArray, weights: RealArray, along: RealArray) -> RealA
     return pairs.swapaxes(1, 2).reshape(2 * (functions.shape[1] * along.shape[1],))
 
 
-def _eigenmodes(over_root: RealArray, mass: RealArray, loads: RealArray) -> tuple[RealArray, RealArray]:
-    """Each θ of mass·x = θ·stiffness·x, and xᵀ·loads for xᵀ·stiffness·x = 1. Low modes keep all digits."""
-    theta, vectors = np.linalg.eigh(over_root @ mass @ over_root.T)
-    return theta.clip(0), vectors.T @ (over_root @ loads)
+def _eigenmodes(fields: RealArray, loads: RealArray) -> tuple[RealArray, RealArray]:
+    """Each θ of mass·x = θ·stiffness·x, and xᵀ·loads for xᵀ·stiffness·x = 1. Low modes keep all digits.
+
+    The basis has a unit stiffness, and `fields` is the G of `_Mass` in it.
+    """
+    theta, f = dense.modes_of(fields.T @ fields, loads)
+    return theta.clip(0), f

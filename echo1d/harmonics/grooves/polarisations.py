@@ -10,6 +10,7 @@ import numpy as np
 from echo1d.harmonics.grooves.admittance import Admittance
 from echo1d.harmonics.grooves.opening import WATCHED, Opening, error_weights
 from echo1d.model.arrays import ComplexArray
+from echo1d.walls.dense import solve
 
 
 def solve_apart(
@@ -26,7 +27,7 @@ def solve_apart(
     wave = opening.beam_wave()[:, None]
     first = np.concatenate([wave[:, :, :1], wave[:, :, opening.gradients]], axis=2) * [1, 0]
     second = wave[:, :, opening.across] + a * first[:, :, 1:]
-    alpha, beta = np.linalg.solve(without_e, first), np.linalg.solve(without_h, second)
+    alpha, beta = solve(without_e, first), solve(without_h, second)
     z = (first.swapaxes(-1, -2) @ alpha + second.swapaxes(-1, -2) @ beta) / -opening.wall.period
 
     # The error is judged in the functions of opening.py, whose amplitudes stay finite at q = k.

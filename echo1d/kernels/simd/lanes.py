@@ -66,6 +66,17 @@ def load_number(typing: Any, address: Any, index: Any) -> Any:
 
 
 @intrinsic
+def load_spread(typing: Any, address: Any, index: Any) -> Any:
+    """Read one complex number into every lane."""
+
+    def emit(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+        pair = _pointer(builder, values[0], values[1], 16, context.get_value_type(types.complex128))
+        return pack(builder, COMPLEX, unpack(context, builder, types.complex128, builder.load(pair)))
+
+    return COMPLEX(types.int64, types.int64), emit
+
+
+@intrinsic
 def store(typing: Any, address: Any, index: Any, value: Any) -> Any:
     """Write to an array of complex numbers or of doubles, by the type of `value`."""
 
@@ -80,6 +91,16 @@ def store(typing: Any, address: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
+def store_number(typing: Any, address: Any, index: Any, value: Any) -> Any:
+    """Write one double, and not lanes of them."""
+
+    def emit(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> None:
+        builder.store(values[2], _pointer(builder, values[0], values[1], 8, ir.DoubleType()))
+
+    return types.void(types.int64, types.int64, types.float64), emit
+
+
+@intrinsic
 def spread(typing: Any, number: Any) -> Any:
     """Put the same number in every lane."""
 
@@ -87,6 +108,12 @@ def spread(typing: Any, number: Any) -> Any:
         return pack(builder, signature.return_type, unpack(context, builder, number, values[0]))
 
     return (common_type(number) or REAL)(number), emit
+
+
+@intrinsic
+def lane_numbers(typing: Any) -> Any:
+    """Return 0 in the first lane, 1 in the next, and so on."""
+    return REAL(), lambda context, builder, signature, values: VECTOR([float(n) for n in range(LANES)])
 
 
 @intrinsic
@@ -143,6 +170,20 @@ def largest(typing: Any, x: Any) -> Any:
     return types.float64(REAL), emit
 
 
+@intrinsic
+def total(typing: Any, x: Any) -> Any:
+    """Return the sum of the lanes, as one number. It is taken in the same order on every processor."""
+
+    def emit(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+        rest = values[0]
+        while half := rest.type.count // 2:
+            halves = (_shuffle(builder, rest, rest, list(range(at, at + half))) for at in (0, half))
+            rest = builder.fadd(*halves)
+        return builder.extract_element(rest, ir.IntType(32)(0))
+
+    return types.float64(REAL), emit
+
+
 def _instruction(name: str) -> Any:
     @intrinsic
     def function(typing: Any, x: Any) -> Any:
@@ -161,6 +202,16 @@ def _extreme(sign: str) -> Any:
         return REAL(x, y), emit
 
     return function
+
+
+@intrinsic
+def number_sqrt(typing: Any, x: Any) -> Any:
+    """Return the root of one double. Numba's own would call the C library."""
+
+    def emit(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+        return builder.call(builder.module.declare_intrinsic("llvm.sqrt", [ir.DoubleType()]), values)
+
+    return types.float64(types.float64), emit
 
 
 real_sqrt, real_abs, floor = _instruction("sqrt"), _instruction("fabs"), _instruction("floor")

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ive
 
-from echo1d.numerics.stieltjes_table import StieltjesTable
+from echo1d.cross_sections.outline.stieltjes_table import StieltjesTable
 
 
 def disc(nu):

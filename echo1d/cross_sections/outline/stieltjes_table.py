@@ -12,8 +12,8 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from echo1d.model.arrays import ComplexArray, RealArray
-from echo1d.numerics.matrices import combination
+from echo1d.model.arrays import ComplexArray
+from echo1d.walls.dense import Combiner
 
 _RATIO = 2.5  # of the largest r of a cell to its least
 _DISC = 0.355  # the largest |z| in a cell
@@ -58,7 +58,7 @@ class StieltjesTable(Generic[Key]):
         solved = self._solve(nu[others]) if len(others) else {}
 
         def values(key: Key) -> ComplexArray:
-            known = [combination(powers, series[key][: powers.shape[1]]) for _, powers, series in parts]
+            known = [series[key](powers) for _, powers, series in parts]
             if len(known) == 1 and not solved:
                 return known[0]
             found = np.empty((len(nu), *(known[0] if known else solved[key]).shape[1:]), complex)
@@ -81,7 +81,7 @@ class StieltjesTable(Generic[Key]):
     def _centre(self, cell: np.ndarray | int) -> np.ndarray | float:
         return sqrt(self._lowest) * _RATIO ** (cell + 0.5)
 
-    def _series_of(self, cell: int) -> dict[Key, RealArray]:
+    def _series_of(self, cell: int) -> dict[Key, Combiner]:
         """Cauchy's integral over the upper half circle. The cell −1 is that of the series in ν²."""
         terms = _SMALL_TERMS if cell < 0 else self._terms
         angles = 2 * pi * (np.arange(terms // 2) + 0.5) / terms
@@ -90,7 +90,7 @@ class StieltjesTable(Generic[Key]):
         if cell >= 0:
             squares = (self._centre(cell) * (1 + _DISC * z) / (1 - _DISC * z)) ** 2 - self._lowest
         solved, weights = self._solve(np.sqrt(squares)), 2 / terms * z ** -np.arange(terms)[:, None]
-        series = {key: np.tensordot(weights, arrays, 1).real.copy() for key, arrays in solved.items()}
+        series = {key: np.tensordot(weights, arrays, 1).real for key, arrays in solved.items()}
         for key, exact in self._at_zero.items() if cell < 0 else ():
             series[key][0] = exact
-        return series
+        return {key: Combiner(terms) for key, terms in series.items()}

@@ -1,0 +1,22 @@
+"""Sums of real arrays with complex weights. The lanes hold neighbouring entries, and not frequencies."""
+
+from echo1d.kernels.records import LANES, Block, Combination
+from echo1d.kernels.simd.lanes import load_real, load_spread, spread, store
+
+_RUN = 16  # sums that are filled side by side; more would write to too many places at once
+
+
+def combine(block: Block, job: Combination) -> None:
+    """Store one sum for each of the block's rows of weights."""
+    for start in range(0, block.count, _RUN):
+        for first in range(0, job.size, LANES):
+            arrays = job.arrays + 8 * first * job.terms
+            for row in range(start, min(start + _RUN, block.count), 2):
+                other = min(row + 1, block.count - 1)
+                one = two = spread(0j)
+                for term in range(job.used):
+                    entries = load_real(arrays, term * LANES)
+                    one += load_spread(job.weights, row * job.used + term) * entries
+                    two += load_spread(job.weights, other * job.used + term) * entries
+                store(job.out, row * job.size + first, one)
+                store(job.out, other * job.size + first, two)
