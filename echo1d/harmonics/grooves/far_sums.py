@@ -20,6 +20,7 @@ from scipy import special
 
 from echo1d.harmonics.grooves.basis import Family
 from echo1d.harmonics.grooves.interpolation import node_shares
+from echo1d.harmonics.grooves.packing import PackedTable
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.numerics.panels import composite_rule
 
@@ -95,6 +96,12 @@ def weights(left: Family, right: Family, nodes: Nodes, window: Window, e_folds: 
         return table[:, : left.degree + 1, : right.degree + 1].copy()
     vacuum = _vacuum_weights(left, right, nodes, window)
     return np.concatenate([*vacuum, _groove_weights(left, right, nodes, e_folds)])
+
+
+@lru_cache(maxsize=160)
+def packed_weights(family: Family, nodes: Nodes, window: Window, e_folds: float) -> PackedTable:
+    """The `weights` of a family with itself."""
+    return PackedTable(weights(family, family, nodes, window, e_folds))
 
 
 def _vacuum_weights(left: Family, right: Family, nodes: Nodes, window: Window) -> RealArray:
@@ -176,10 +183,16 @@ def _waves(family: Family, start: float, rate: float) -> tuple[ComplexArray, Com
 
 def _products(shares: NDArray[Any], first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
     """The sum over x of shares[node, x]·first[x, left]·second[x, right]."""
-    sums = []
-    for row, is_used in zip(shares, shares != 0, strict=True):
-        sums.append((first[is_used].T * row[is_used]) @ second[is_used])
-    return np.array(sums)
+    sums = np.zeros((len(shares), first.shape[1], second.shape[1]), np.result_type(shares, first))
+    is_used = shares != 0
+    starts = np.flatnonzero(np.append(True, (is_used[1:] != is_used[:-1]).any(axis=1)))
+    for panel in map(slice, starts, [*starts[1:], None]):  # The nodes of one panel reach the same x.
+        (used,) = np.nonzero(is_used[panel.start])
+        left = shares[panel, None, used] * first[used].T
+        sums[panel] = (left.reshape(len(left) * first.shape[1], len(used)) @ second[used]).reshape(
+            sums[panel].shape
+        )
+    return sums
 
 
 def _is_even(left: Family, right: Family) -> np.ndarray:

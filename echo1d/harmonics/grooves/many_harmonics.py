@@ -1,10 +1,12 @@
 """Matching for many planar harmonics of one k, by interpolating between a few of them.
 
 The grooves' relation has poles in q² = k_x², at the modes that they guide. A wake takes k below the real
-axis, which keeps those poles off the real axis of q², by |Im k| times twice the smaller of k and 2π over the
-period. Where that is about as far as the harmonics spread, a polynomial of low degree in q² gives them all.
+axis, which keeps those poles below the real axis of q², by |Im k| times twice the smaller of k and 2π over
+the period. Where that is about as far as the harmonics spread, a polynomial of low degree in q² gives them
+all. A flat chamber's q lie on a ray that leads away from the poles, and most of them are close to its start.
 """
 
+from collections.abc import Iterator
 from math import log, tau
 
 import numpy as np
@@ -13,18 +15,52 @@ from numpy.polynomial import chebyshev
 from echo1d.harmonics.grooves.interpolation import node_shares, to_series
 from echo1d.harmonics.grooves.matching import Relation, match
 from echo1d.harmonics.grooves.resolution import Classes, Ruler
-from echo1d.model.arrays import ComplexArray
+from echo1d.model.arrays import ComplexArray, RealArray
+from echo1d.numerics.bisection import Indices
 
 _NODES = np.array([3, 4, 5, 6, 8, 11, 15, 20, 28])
 _SAVING = 1.5  # harmonics for each node, from which on it pays to interpolate
+_CLEAR = 0.15  # the least slope of a ray that keeps its distance from the poles
+_REACH = 1.5  # of a polynomial along a ray, over the distance to the poles
+_USUAL = 1.0  # over the gap: the q within which a real k seldom has a pole
 
 
 def match_harmonics(
     ruler: Ruler, classes: Classes, k: ComplexArray, q: ComplexArray, kz_over_k: float, aim: float
 ) -> Relation:
     """As `match`, to the relative accuracy `aim`."""
-    if q.imag.any() or not k.imag.any():
-        return match(ruler, classes, k, q, kz_over_k)
+    # On a ray even a real k keeps clear of the poles, though by no known distance. The check below tells.
+    to_poles = 2 * np.abs(k.imag) * np.minimum(k.real, tau / ruler.period)
+    is_ray = q.imag > _CLEAR * q.real
+    to_poles = np.where(
+        is_ray & (k.imag == 0), (_USUAL / min(ruler.around.size, 10 * ruler.period)) ** 2, to_poles
+    )
+    is_near = np.where(is_ray, np.abs(q * q) < _REACH * to_poles, (q.imag == 0) & (to_poles > 0))
+    relation, is_done = Relation.zeros(ruler, len(k)), np.zeros(len(k), bool)
+    if len(near := np.flatnonzero(is_near)):
+        found = _interpolated(ruler, classes[near], k[near], q[near], to_poles[near], kz_over_k, aim)
+        for points, z, neglected in found:
+            relation.z[near[points]], relation.neglected[near[points]], is_done[near[points]] = (
+                z,
+                neglected,
+                True,
+            )
+    (rest,) = np.nonzero(~is_done)
+    for whole, part in zip(relation, match(ruler, classes[rest], k[rest], q[rest], kz_over_k), strict=True):
+        whole[rest] = part
+    return relation
+
+
+def _interpolated(
+    ruler: Ruler,
+    classes: Classes,
+    k: ComplexArray,
+    q: ComplexArray,
+    to_poles: RealArray,
+    kz_over_k: float,
+    aim: float,
+) -> Iterator[tuple[Indices, ComplexArray, ComplexArray]]:
+    """Some of the points, with the `z` and the `neglected` of their `Relation`."""
     # Group the points by k. Each group spans an interval of q², and takes its finest resolution.
     order = np.lexsort((np.abs(q), k.imag, k.real))
     is_first = np.append(True, np.diff(k[order]) != 0)
@@ -34,15 +70,17 @@ def match_harmonics(
     middle, half = (high + low) / 2, (high - low) / 2
     finest = np.maximum.reduceat(classes[order], starts)
 
-    # Chebyshev coefficients fall by so many e-folds from one degree to the next.
-    to_poles = 2 * np.abs(each_k.imag) * np.minimum(each_k.real, tau / ruler.period)
-    rate = np.arcsinh(to_poles / np.where(half == 0, np.inf, np.abs(half))) + 1e-9
+    # Chebyshev coefficients fall by so many e-folds from one degree to the next. The ellipse around the
+    # interval that touches the line of the poles is as long as the way from one end to the other's image.
+    image = high.conj() - 2j * to_poles[order[starts]]
+    rate = (
+        np.arccosh(np.maximum(np.abs(image - low) / np.where(half == 0, np.inf, 2 * np.abs(half)), 1)) + 1e-9
+    )
     needed = 1 + log(1 / aim) / rate
     choice = _NODES[np.searchsorted(_NODES[:-1], needed)]
     pays = (needed <= choice) & (_SAVING * choice <= counts)
 
-    relation, is_done = Relation.zeros(ruler, len(k)), np.zeros(len(k), bool)
-    is_e_t = np.arange(relation.z.shape[-1]) % 2
+    is_e_t = np.arange(2 * len(ruler.walls)) % 2
     power = is_e_t[:, None] ^ is_e_t  # The entries that join e_z to e_t are odd in q.
     for count in np.unique(choice[pays]).tolist():
         (some,) = np.nonzero(pays & (choice == count))
@@ -63,12 +101,5 @@ def match_harmonics(
         (points,) = np.nonzero(np.isin(owner, some[holds]))
         row = np.searchsorted(some, owner[points])
         shares = node_shares(((q[points] ** 2 - middle[some][row]) / half[some][row]).real, count)
-        relation.z[points] = (
-            np.einsum("pn,pn...->p...", shares, even[row]) * q[points, None, None, None] ** power
-        )
-        relation.neglected[points] = solved.neglected[row * count + shares.argmax(axis=1)]
-        is_done[points] = True
-    (rest,) = np.nonzero(~is_done)
-    for whole, part in zip(relation, match(ruler, classes[rest], k[rest], q[rest], kz_over_k), strict=True):
-        whole[rest] = part
-    return relation
+        z = np.einsum("pn,pn...->p...", shares, even[row]) * q[points, None, None, None] ** power
+        yield points, z, solved.neglected[row * count + shares.argmax(axis=1)]

@@ -15,6 +15,7 @@ from echo1d.harmonics.grooves.polarisations import solve_apart
 from echo1d.harmonics.grooves.resolution import DEGREES, Classes, Resolution, Ruler
 from echo1d.harmonics.grooves.surroundings import Waves
 from echo1d.model.arrays import ComplexArray
+from echo1d.walls.dense import solve
 
 _CLOSEST = 1e-8
 _FILLED = 1.6  # A filling's series is slower than a vacuum's, and its error up to the square of this larger.
@@ -146,8 +147,8 @@ def _solve(
         np.tile(np.arange(openings[0].size) >= openings[0].gradients.start, len(openings)), kind="stable"
     )
     if len(openings) == 1:
-        amplitudes = np.linalg.solve(matrix, waves)
+        amplitudes = solve(matrix, waves)
     else:
-        amplitudes = np.linalg.solve(matrix[..., order], waves)[..., np.argsort(order), :]
+        amplitudes = solve(matrix[..., order], waves)[..., np.argsort(order), :]
     sizes = error_weights(matrix[..., watched, watched], openings[0])
     return waves.swapaxes(-1, -2) @ amplitudes / -period, amplitudes[..., watched, :] * sizes[..., None]

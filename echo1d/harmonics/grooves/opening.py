@@ -21,6 +21,7 @@ from numpy.typing import NDArray
 from echo1d.harmonics.grooves import far_sums
 from echo1d.harmonics.grooves.admittance import Admittance
 from echo1d.harmonics.grooves.basis import Family
+from echo1d.harmonics.grooves.packing import triangle
 from echo1d.harmonics.grooves.resolution import Grooves, Resolution, Ruler
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.numerics.matrices import combination
@@ -46,6 +47,11 @@ class Lattice(NamedTuple):
     @property
     def wavenumbers(self) -> ComplexArray:
         return self.offsets[:, None] + self.sites
+
+    @property
+    def edges(self) -> NDArray[np.intp]:
+        """The first point of each k, and then the number of points."""
+        return np.searchsorted(self.owner, np.arange(len(self.kz) + 1))
 
 
 class Opening:
@@ -113,6 +119,8 @@ class Opening:
         inverse_xi = np.hstack([1 / xi, np.tile(1 / fixed, (len(xi), 1))])[lattice.owner, None]
 
         def summation(weights: ComplexArray, left: Family, rows: slice, right: Family) -> ComplexArray:
+            if left == right and rows != _FIRST and self._is_shared(weights):
+                return self._symmetric_sum(weights, left)[..., rows, :]
             with _TABULATING:
                 table = far_sums.weights(left, right, self._nodes, self._window, self._e_folds)[:, rows]
             total = self._lattice_sum(weights[..., : xi.shape[1]], left, rows, self.transforms[right])
@@ -165,14 +173,30 @@ class Opening:
             matrix[..., t, :1] = total(-q * y.curl, v, _REST, u2)[..., :1]
             matrix[..., g, :1] = total(y.axial, u, _REST, u2)[..., :1]
 
+    def _is_shared(self, weights: ComplexArray) -> bool:
+        return bool(weights.shape[0] * weights.shape[1] >= _SHARED * len(self._lattice.kz))
+
+    def _symmetric_sum(self, weights: ComplexArray, family: Family) -> ComplexArray:
+        """Over all waves, for a family with itself."""
+        upper, transforms = triangle(family.degree + 1), self.transforms[family]
+        total = np.empty((*weights.shape[:2], len(upper.rows)), complex)
+        sites, weights = transforms.shape[1], weights.reshape(-1, weights.shape[2])
+        flat, edges = total.reshape(len(weights), -1), total.shape[1] * self._lattice.edges
+        for each, own in zip(transforms.mT.copy(), map(slice, edges[:-1], edges[1:]), strict=True):
+            np.matmul(weights[own, :sites], (each[upper.rows] * each[upper.columns]).T, out=flat[own])
+        with _TABULATING:
+            table = far_sums.packed_weights(family, self._nodes, self._window, self._e_folds)
+        table.add(weights[:, sites:], flat)
+        return upper.whole(total)
+
     def _lattice_sum(
         self, weights: ComplexArray, left: Family, rows: slice, second: ComplexArray
     ) -> ComplexArray:
         first, owner = self.transforms[left][..., rows], self._lattice.owner
-        if weights.shape[0] * weights.shape[1] < _SHARED * len(first):
+        if not self._is_shared(weights):
             return (first.swapaxes(1, 2)[owner, None] * weights[:, :, None]) @ second[owner, None]
         total = np.empty((*weights.shape[:2], first.shape[2], second.shape[2]), complex)
-        for i, (start, stop) in enumerate(pairwise(np.searchsorted(owner, np.arange(len(first) + 1)))):
+        for i, (start, stop) in enumerate(pairwise(self._lattice.edges)):
             products = (first[i, :, :, None] * second[i, :, None, :]).reshape(first.shape[1], -1)
             into = total[start:stop].reshape(-1, products.shape[1])
             np.matmul(weights[start:stop].reshape(len(into), -1), products, out=into)

@@ -20,15 +20,18 @@ def solve_apart(
     (curl,), inverse_xi, total = opening.own_sums(*([each.curl] for each in admittances))
     q, k2, basis = q[:, None, None], k[:, None, None] ** 2, opening.electric
     apart = q * q - k2
-    without_e = total(curl * apart, basis, slice(None), basis)
-    without_h = total(curl * (-k2 * (1 / apart + inverse_xi**2)), basis, slice(1, None), basis)[..., 1:]
+    weights = np.empty((len(curl), 2, *curl.shape[1:]), complex)
+    np.multiply(curl, apart, out=weights[:, 0])
+    np.multiply(curl, -k2 / apart - k2 * inverse_xi**2, out=weights[:, 1])
+    both = total(weights.reshape(len(curl), -1, curl.shape[2]), basis, slice(None), basis)
+    without_e, without_h = both[:, : curl.shape[1]], both[:, curl.shape[1] :, 1:, 1:]
 
     q, a, rest = q[..., None], (q / apart)[..., None], (-k2 / apart)[..., None]  # rest = 1 − q·a
     wave = opening.beam_wave()[:, None]
     first = np.concatenate([wave[:, :, :1], wave[:, :, opening.gradients]], axis=2) * [1, 0]
     second = wave[:, :, opening.across] + a * first[:, :, 1:]
     alpha, beta = solve(without_e, first), solve(without_h, second)
-    z = (first.swapaxes(-1, -2) @ alpha + second.swapaxes(-1, -2) @ beta) / -opening.wall.period
+    z = (first.mT @ alpha + second.mT @ beta) / -opening.wall.period
 
     # The error is judged in the functions of opening.py, whose amplitudes stay finite at q = k.
     alpha, beta = alpha[..., -WATCHED:, :], beta[..., -WATCHED:, :]
