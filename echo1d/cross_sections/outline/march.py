@@ -16,6 +16,7 @@ from echo1d.cross_sections.outline.relation import Relation
 from echo1d.cross_sections.outline.shell import Shell
 from echo1d.cross_sections.outline.steps import Slabs
 from echo1d.model.arrays import ComplexArray, RealArray
+from echo1d.numerics.matrices import apply, small_inverse
 from echo1d.walls.bessels import bessels
 from echo1d.walls.dense import solve
 
@@ -57,6 +58,8 @@ class March:
             if isinstance(way, Shell):
                 relation, outer_mix = way.cross(relation, medium, is_traced)
                 self._note(relation.fields, None if outer_mix is None else partial(np.matmul, outer_mix))
+            elif relation is None and slabs.is_faint.tolist() == [True] and medium.is_plain and not is_traced:
+                relation = _lone_slab(medium, slabs, way)
             else:
                 relation = Relation.of(self._through(relation and relation.fields(), medium, slabs, way))
         assert relation
@@ -83,12 +86,9 @@ class March:
     ) -> ComplexArray:
         series, shunt, growth = medium.crossing(modes.q, slabs.thickness)
         if outer is None:
-            own = np.zeros((4, modes.q.shape[1], len(medium.k), 2), complex)  # the two columns of each mode
-            own[2, ..., 0] = own[3, ..., 1] = 1
+            own = _on_conductor(modes, medium)
             if len(growth) == 1 and slabs.is_faint[0] and not slabs.is_skin[0]:  # The modes stay apart.
-                crossed = own.copy()
-                for into, matrix in ((0, series), (2, shunt), (0, series)):
-                    _add(crossed[into : into + 2], matrix, 0, crossed[2 - into : 4 - into])
+                crossed = _crossed(own.copy(), series, shunt)
                 sizes = np.abs(crossed).max(axis=0)
                 fields = _in_basis(modes, crossed / sizes)
                 self._note(partial(_in_basis, modes, own / sizes), None)
@@ -118,6 +118,39 @@ class March:
                 outwards = None if divisor is None else partial(solve, divisor)
                 self._note(np.moveaxis(_changed(modes.to_basis[j], fields), 2, 0).copy, outwards)
         return np.moveaxis(_changed(modes.to_basis[-1], fields), 2, 0).copy()
+
+
+def _on_conductor(modes: Modes, medium: Medium) -> ComplexArray:
+    """The two columns of each mode, as [field, mode, k, 2]."""
+    own = np.zeros((4, modes.q.shape[1], len(medium.k), 2), complex)
+    own[2, ..., 0] = own[3, ..., 1] = 1
+    return own
+
+
+def _crossed(own: ComplexArray, series: Symmetric, shunt: Symmetric) -> ComplexArray:
+    """Carry those columns across the first slab, in their place."""
+    for into, matrix in ((0, series), (2, shunt), (0, series)):
+        _add(own[into : into + 2], matrix, 0, own[2 - into : 4 - into])
+    return own
+
+
+def _lone_slab(medium: Medium, slabs: Slabs, modes: Modes) -> Relation:
+    """The admittance of one flat slab on a conductor, or of a skin. A shell takes it far more quickly."""
+    series, shunt, _ = medium.crossing(modes.q, slabs.thickness)
+    own = _crossed(_on_conductor(modes, medium), series, shunt).transpose(2, 1, 0, 3)
+    own /= np.abs(own).max(axis=2, keepdims=True)
+    y = own[..., 2:, :] @ small_inverse(own[..., :2, :])  # [k, mode, h, e]
+    of_h, count = modes.to_basis[0, 2:], modes.q.shape[1]
+    admittance = np.empty((len(y), 2, count, 2, count), complex)
+    for row, column in ((0, 0), (1, 0), (1, 1)):
+        columns = np.multiply(y[..., row, column, None], of_h[column].T, order="C")
+        admittance[:, row, :, column] = (np.matmul if of_h.dtype == complex else apply)(of_h[row], columns)
+    admittance[:, 0, :, 1] = admittance[:, 1, :, 0].mT
+    if slabs.is_skin[0]:
+        curvatures = of_h @ modes.curvature[0] @ of_h.mT
+        for field, bending in enumerate(medium.face_bending()[0]):
+            admittance[:, field, :, field] += bending[:, None, None] * curvatures[field]
+    return Relation(None, admittance.reshape(len(y), 2 * count, -1))
 
 
 def _in_basis(modes: Modes, own: ComplexArray) -> ComplexArray:

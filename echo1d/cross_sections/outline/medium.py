@@ -5,6 +5,7 @@ e′ = A·h and h′ = B·e, with symmetric 2×2 matrices A and B. A matrix is k
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.material import Material
 
 _OPAQUE = 15.0  # A wave is followed for this many decay lengths; what returns from beyond is exp(−30).
+_NEARLY_VACUUM = 1e-3  # in εμ − 1/β²
 
 Symmetric = tuple[ComplexArray, ComplexArray, ComplexArray]
 
@@ -37,6 +39,11 @@ class Medium:
             else:
                 eps[index], mu[index] = permittivity(axis, k / unit, at), permeability(axis, k / unit, at)
         return Medium(eps, mu, k, xi)
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether the waves are far from those of a vacuum, so that such a wall has an admittance."""
+        return bool(np.abs(self.eps[0] * self.mu[1] - 1 - self.xi).min() > _NEARLY_VACUUM)
 
     def coefficients(self, q: np.ndarray) -> tuple[Symmetric, Symmetric]:
         """A and B as [slab, mode, k], for q as [slab, mode]."""

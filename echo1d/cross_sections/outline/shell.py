@@ -32,7 +32,6 @@ from echo1d.numerics.matrices import inverse_root
 from echo1d.walls import dense
 
 _NEAR, _TERMS = 1 / 3, 22  # A mode whose κ²/eigenvalue stays below this goes into a series of so many terms.
-_NEARLY_VACUUM = 1e-3  # the |δ| below which the TEM wave is an unknown of its own
 
 
 class Crossed(NamedTuple):
@@ -108,17 +107,14 @@ class Shell:
 
     def cross(self, outer: Relation | None, medium: Medium, wants_mix: bool) -> Crossed:
         """Carry the fields on the `outer` face inwards. A backed shell has none there."""
-        eps, mu, size = medium.eps[0, 0], medium.mu[0, 0], 2 * self._count
-        delta = eps * mu - 1 - medium.xi
-        is_plain = bool(np.abs(delta).min() > _NEARLY_VACUUM)
-        form = self._form(medium, is_plain)
+        form, size = self._form(medium), 2 * self._count
         if outer is not None:  # The first columns now belong to the mix of the outer ones.
             if outer.e is not None:
                 form[..., :size] = form[..., :size] @ outer.e
             form[:, :size, :size] -= outer.h
             form[:, size:, :size] -= outer.h
-        if not is_plain:
-            return self._by_loaded_field(form, outer, delta * mu / (1 + medium.xi), medium.k)
+        if not medium.is_plain:
+            return self._by_loaded_field(form, outer, medium)
         if outer is None:
             return Crossed(Relation(None, form), None)
         dense.eliminate(form, size, wants_mix)  # Each new column is one coefficient of x.
@@ -126,7 +122,7 @@ class Shell:
             Relation(None, form[:, size:, size:]), form[:, :size, size:].copy() if wants_mix else None
         )
 
-    def _form(self, medium: Medium, is_plain: bool) -> ComplexArray:
+    def _form(self, medium: Medium) -> ComplexArray:
         """The blocks [[ΔΔ, ΔΔ − Δx], [xΔ, xΔ − xx]] of the form, or −xx. A plain one has the TEM wave."""
         k, faces, side = np.ascontiguousarray(medium.k, complex), len(self._loop), self._n.shape[1]
         media = np.concatenate([medium.eps[::2, 0], medium.mu[::2, 0]]).T.copy()
@@ -135,7 +131,7 @@ class Shell:
         sums, room = dense.aligned((2, 2 * side + 1, side), float), dense.aligned((1 + LANES, most), complex)
         sums[:] = 0
         job = ShellForm(
-            *(self._count, faces, side, is_plain, self._t.record(sums[0]), self._u.record(sums[1])),
+            *(self._count, faces, side, medium.is_plain, self._t.record(sums[0]), self._u.record(sums[1])),
             *dense.addresses(self._n, self._loop, media),
             *dense.layout(form),
             *dense.addresses(room[-1], room),
@@ -169,13 +165,12 @@ class Shell:
         self._n = _padded(f.T @ f, dense.padded(f.shape[1]) + 1, dense.padded(f.shape[1]))
         self._u = _Sum(np.sqrt(theta)[:, None] * f, theta, most)
 
-    def _by_loaded_field(
-        self, form: ComplexArray, outer: Relation | None, softness: ComplexArray, k: ComplexArray
-    ) -> Crossed:
+    def _by_loaded_field(self, form: ComplexArray, outer: Relation | None, medium: Medium) -> Crossed:
         """A vacuum may forbid some x, so each new column is one coefficient of h + load·x instead.
 
         The unknowns are minus the mix of the outer columns, x, and the TEM wave's charge.
         """
+        k, eps, mu, s2 = medium.k, medium.eps[0, 0], medium.mu[0, 0], 1 + medium.xi
         size, count, last = 2 * self._count, self._count, form.shape[-1]
         charge = np.pad(self._charge.reshape(-1, count), ((0, 0), (0, count)))
         system = dense.tableau([len(k)], last + 1, last + 1 + size)
@@ -185,7 +180,7 @@ class Shell:
         if outer is not None:
             system[:, :size, last], system[:, last, :size] = -charge[1], -outer.times_e(charge[1:])[..., 0, :]
             system[:, last, x] -= charge[1]
-        system[:, last, last] = -softness
+        system[:, last, last] = -(eps * mu - 1 - medium.xi) * mu / s2
         rate = np.sqrt(self._rates + np.abs(k[:, None]) ** 2) * (k / np.abs(k))[:, None]
         load = -1j * np.c_[rate * self._sizes[0], self._sizes[1] / rate]
         system[:, x, x] += load
