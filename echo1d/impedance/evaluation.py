@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable
-from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
 from math import pi
@@ -49,18 +48,21 @@ class Impedance:
         self.section = cross_section(chamber, beam, self.solver, self.workers)
         self.terms = self.section.terms
 
+    @classmethod
+    def of(cls, section: CrossSection) -> "Impedance":
+        """The impedance of a shape that exists already, and keeps what it has set up."""
+        impedance = cls(section.chamber, section.beam, section.settings, section.workers)
+        impedance.section = section
+        return impedance
+
     def for_wakes(self, envelope: Callable[[RealArray], RealArray], farthest: float) -> "Impedance":
         """See `CrossSection.for_wakes`."""
-        eased = copy(self)
-        eased.section = self.section.for_wakes(envelope, farthest)
-        return eased
+        return self.of(self.section.for_wakes(envelope, farthest)) if self.section.eases_wakes else self
 
     def roughly(self, tolerance: float) -> "Impedance":
         """The same at this tolerance, unless the deck's is looser."""
-        eased = copy(self)
-        eased.solver = replace(self.solver, tolerance=max(self.solver.tolerance, tolerance))
-        eased.section = self.section.with_settings(eased.solver)
-        return eased
+        settings = replace(self.solver, tolerance=max(self.solver.tolerance, tolerance))
+        return self.of(self.section.with_settings(settings))
 
     def modes_for(self, k: RealArray) -> tuple[int, ...]:
         """The orders or harmonics that belong in a result over these k."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from math import inf, tau
+from math import tau
 
 import numpy as np
 
@@ -53,8 +53,8 @@ def _of_beam(
 ) -> Iterator[Findings]:
     """The loss factors, the watts of a fill, what the modes carry away, and the density along the wall."""
     weights, fill = BunchWeights(bunch, deck.beam.beta), deck.heat.fill if deck.heat else None
-    beta = deck.beam.beta  # A costly shape may solve a k less well where the bunch hardly feels it.
-    resistances = Resistances(resistances.section.for_wakes(lambda q: weights.envelope(beta * q), inf))
+    if resistances.section.eases_wakes:
+        resistances = Resistances(weights.eased(resistances.section))
     curve = Curve(resistances, weights)
     heating = loss = curve.loss_factor()
     absorbed = float(loss.by_layer.sum())

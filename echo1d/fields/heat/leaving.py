@@ -10,6 +10,7 @@ from math import sqrt
 
 import numpy as np
 
+from echo1d.cross_sections import cross_section
 from echo1d.fields.heat.curve import Curve
 from echo1d.fields.heat.resistance import Resistances
 from echo1d.fields.heat.weights import BunchWeights
@@ -39,8 +40,10 @@ def leaving_loss(resistances: Resistances, curve: Curve, bunch: BunchWeights) ->
             return 0.0
         poles, residues = _polished(impedance, poles[is_mode][strongest])
         section, step = impedance.section, _SLOWER * (1 + impedance.section.xi)
-        slower = replace(impedance.beam, gamma=sqrt(1 + 1 / (section.xi + step)))
-        moved, _ = _polished(Impedance(impedance.chamber, slower, impedance.solver, impedance.workers), poles)
+        beam = replace(impedance.beam, gamma=sqrt(1 + 1 / (section.xi + step)))
+        # Both beams must be solved alike, as the shift is far smaller than the error of a costly shape.
+        slower = bunch.eased(cross_section(section.chamber, beam, section.settings, section.workers))
+        moved, _ = _polished(Impedance.of(slower), poles)
         slip = poles.real * section.beam.beta / 2 * step / abs((moved - poles).real)  # |1/β_g − 1/β|
         lengths = np.maximum(2 * abs(poles.imag) * slip * section.chamber.length, 1e-30)
         losses = C * np.maximum(-residues.imag, 0) * bunch.power(poles.real[:, None])[:, 0]

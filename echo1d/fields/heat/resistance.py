@@ -46,10 +46,9 @@ class Resistances:
             replace(section.beam, witness=section.beam.source),
             replace(section.settings, method="auto"),
         )
-        impedance = Impedance(section.chamber, beam, settings, section.workers)
         if (beam, settings) == (section.beam, section.settings):
-            impedance.section = section  # which keeps what it has set up
-        return impedance
+            return Impedance.of(section)
+        return Impedance(section.chamber, beam, settings, section.workers)
 
     def total(self, k: RealArray | ComplexArray) -> tuple[ComplexArray, RealArray]:
         """Z∥ and its relative error, in the shape of k."""

@@ -3,11 +3,12 @@
 The weights belong to the panel's Gauss nodes. They are exact however fast the beam's spectrum varies.
 """
 
-from math import ceil, floor, pi, tau
+from math import ceil, floor, inf, pi, tau
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
+from echo1d.cross_sections.base import CrossSection
 from echo1d.model.arrays import RealArray
 from echo1d.model.beam import Beam, Bunch, Gaussian
 from echo1d.model.constants import C
@@ -49,6 +50,10 @@ class BunchWeights:
     def envelope(self, k: RealArray) -> RealArray:
         """A bound on |λ̃|²."""
         return self._one.envelope(k / self._beta) ** 2
+
+    def eased(self, section: CrossSection) -> CrossSection:
+        """A costly shape may solve a k less well where the bunch hardly feels it."""
+        return section.for_wakes(lambda q: self._one.envelope(q) ** 2, inf)
 
     def power(self, k: RealArray, highest: float = 0.0) -> RealArray:
         """|λ̃|² at k [row, node], whose rows differ by a shift. It is smoothed if `highest` is very high."""
