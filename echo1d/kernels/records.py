@@ -78,16 +78,17 @@ class Block(Structure):
 
 
 class Collocation(Structure):
-    """A graded slab, and the nodes on which `short_waves` crosses it."""
+    """The part of a graded slab from `depth` on, and the nodes on which `short_waves` crosses it."""
 
     _fields_ = (
         _fields(Slab, "slab")
-        + _fields(c_double, "accuracy")
+        + _fields(c_double, "depth width accuracy")
         + _fields(c_int64, "nodes")
         + _fields(c_int64, "places highest")  # real [nodes]
         + _fields(c_int64, "derivatives integrals")  # real [nodes, nodes]
         + _fields(c_int64, "scratch")  # complex: room for the kernel's tables
         + _fields(c_int64, "wall")  # complex [3, count]: the wall at the inner face
+        + _fields(c_int64, "outwards")  # as in `Trace`, or 0
     )
 
 

@@ -9,7 +9,7 @@ belong to the waves that run one way only. The WKB series gives them, as the ite
 on a few nodes. Any other solution has G = (Z − Z₊)·(Z − Z₋)⁻¹·(Z₊ − Z₋), which becomes Qᵀ·G·Q, with
 Q′ = −Q·B·Z₊. The series fails near a turning point, where κ vanishes; such points are left to the mesh.
 
-The slab's thickness is the unit of length, and node 0 is on its outer face.
+The width of the part that is crossed is the unit of length, and node 0 is on its outer face.
 """
 
 from echo1d.kernels.blocks import Wave, is_tm_only, load_matrix, load_wave, store_matrix
@@ -63,9 +63,14 @@ def cross(block: Block, job: Collocation) -> None:
         if any_lane(holds):
             holds = holds & _settle(job, _PLUS, 1.0, holds, accuracy / radians)
             holds = holds & _settle(job, _MINUS, -1.0, holds, spread(accuracy))
-            reflection = _reflection(job, _doubled(block, load_matrix(block.wall, block.count, i)))
+            beyond = _doubled(block, load_matrix(block.wall, block.count, i))
+            reflection = _reflection(job, beyond)
             carrier, is_settled = _carrier(job, holds, accuracy)
             z = _relation(job, mul(transpose(carrier), mul(reflection, carrier)))
+            if job.outwards:
+                inner = mul(carrier, _plus_share(job, job.nodes - 1, z))
+                for row, entry in enumerate(mul(inverse(_plus_share(job, 0, beyond)), inner)):
+                    store(job.outwards, i + row * block.count, entry)
             if is_tm_only(block):
                 z = Matrix(z.m11, spread(0j), spread(0j), spread(0j))
             store_matrix(job.wall, block.count, i, z)
@@ -127,9 +132,9 @@ def _doubled(block: Block, matrix: Matrix) -> Matrix:
 def _tabulate(block: Block, job: Collocation, wave: Wave) -> tuple[Real, Real]:
     """Fill in A, B, κ and ±A/κ. Return the least |κ|, and the share of A/κ that the nodes do not resolve."""
     slab, kappa, least = job.slab, spread(0j), spread(1 / TINY)
-    width = spread(slab.thickness)
+    width = spread(job.width)
     for node in range(job.nodes):
-        depth = width * (1 - load_number(job.places, node))
+        depth = job.depth + width * (1 - load_number(job.places, node))
         medium, g = medium_at(slab, wave, depth), metric(block, slab.inner + depth + 0j)
         of_a, of_b = coefficients(block, wave, medium)
         a = _doubled(block, matrix_a(of_a, g.real, width))
@@ -214,6 +219,13 @@ def _reflection(job: Collocation, z: Matrix) -> Matrix:
     """Return G for the wall `z` at the outer face."""
     plus, minus = _get(job, _PLUS, 0), _get(job, _MINUS, 0)
     return mul(sub(z, plus), mul(inverse(sub(z, minus)), sub(plus, minus)))
+
+
+@kernel
+def _plus_share(job: Collocation, node: int, z: Matrix) -> Matrix:
+    """Return what takes h at this node to its part in the wave of Z₊, which Q carries outwards."""
+    minus = _get(job, _MINUS, node)
+    return mul(inverse(sub(_get(job, _PLUS, node), minus)), sub(z, minus))
 
 
 @kernel

@@ -13,7 +13,7 @@ from echo1d.kernels.runtime.workers import Workers
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.walls.methods import Step
 from echo1d.walls.refinement import Grade, Solution
-from echo1d.walls.short_waves import collocation, has_short_waves
+from echo1d.walls.short_waves import collocation, has_short_waves, traced_collocation
 
 
 @dataclass(frozen=True)
@@ -99,6 +99,18 @@ class Batch:
         self.block.wall, self.block.fineness = wall.ctypes.data, fineness
         self.run("mesh.cross_traced", Trace(self.sampled(slab), depths[0], outwards.ctypes.data))
         return wall[[[0, 1], [1, 2]], : self.size], outwards[:, : self.size].reshape(2, 2, -1)
+
+    def trace_short_waves(
+        self, slab: Slab, depths: tuple[float, float], z: ComplexArray, accuracy: float
+    ) -> tuple[ComplexArray, ComplexArray, NDArray[np.bool_]]:
+        """The same by the WKB series, and the points at which that holds."""
+        wall, rows = self.rows(WALL_ROWS), self.rows(7)
+        wall[:], self.block.wall = 0, wall.ctypes.data
+        wall[:3, : self.size], self._cells[:] = (z[0, 0], z[0, 1], z[1, 1]), 0
+        if has_short_waves(self.block, slab, self.k):
+            self.run("short_waves.cross", traced_collocation(self.sampled(slab), depths, accuracy, rows))
+        rows = rows[:, : self.size]
+        return rows[[[0, 1], [1, 2]]], rows[3:].reshape(2, 2, -1), self._cells[: self.size] > 0
 
     def sampled(self, slab: Slab) -> Slab:
         """Return the slab with the ε of its surface models worked out at this batch's k."""

@@ -26,7 +26,7 @@ def has_short_waves(block: Block, slab: Slab, k: ComplexArray) -> bool:
 def collocation(slab: Slab, fineness: Fineness, wall: ComplexArray) -> Collocation:
     """The kernel's job. Levels differ in their nodes, so that comparing them shows the whole error."""
     nodes = _NODES + _MORE_NODES * (fineness.extra_stages + round(log2(fineness.min_cells)))
-    job = Collocation(slab, fineness.accuracy * _FINER**fineness.extra_stages, nodes)
+    job = Collocation(slab, 0, slab.thickness, fineness.accuracy * _FINER**fineness.extra_stages, nodes)
     job.keep = (
         *_rule(nodes),
         np.empty(_TABLES * nodes * 4 * LANES, complex),
@@ -35,6 +35,16 @@ def collocation(slab: Slab, fineness: Fineness, wall: ComplexArray) -> Collocati
     job.places, job.derivatives, job.integrals, job.highest, job.scratch, job.wall = (
         array.ctypes.data for array in job.keep
     )
+    return job
+
+
+def traced_collocation(
+    slab: Slab, depths: tuple[float, float], accuracy: float, rows: ComplexArray
+) -> Collocation:
+    """The job for a part of the slab. The `rows` take the wall, and then what carries h outwards."""
+    job = collocation(slab, Fineness(min_cells=2, extra_stages=1), rows[:3])
+    job.depth, job.width, job.accuracy = depths[0], depths[1] - depths[0], accuracy
+    job.outwards = rows[3:].ctypes.data
     return job
 
 

@@ -102,16 +102,28 @@ class Path:
         values_of_a_kind, beta = 3 * probe.regions.size, probe.mapping.section.beam.beta
         mixtures = np.cos(np.outer(np.arange(values_of_a_kind) ** 2 + 1, [1.0, 2.3]))
 
-        def sample(panels: Panels) -> Sampled:
-            q = self._at(panels.nodes)
+        def solve(q: ComplexArray) -> tuple[ComplexArray, RealArray]:
             mixed, sizes = np.empty((q.size, 3, 2), complex), np.empty((q.size, 3))
             for part in probe.parts(q.size):
                 fields = probe.at(beta * q.ravel()[part]).reshape(-1, 3, values_of_a_kind)
                 mixed[part], sizes[part] = fields @ mixtures, abs(fields).max(axis=2)
             sizes[:, 2] = np.maximum(sizes[:, 2], FAINTEST_FORCE * sizes[:, 0])
-            values, sizes = mixed.reshape(q.size, 6).T, np.repeat(sizes.T, 2, axis=0)
+            return mixed.transpose(1, 2, 0).reshape(3, 2, *q.shape), sizes.T.reshape(3, *q.shape)
+
+        known: dict[float, RealArray] = {}  # the mean sizes on the panels so far, by their middles
+
+        def sample(panels: Panels) -> Sampled:
+            q, middles = self._at(panels.nodes), (panels.left + panels.right) / 2
+            # A single cell is never split, so only its size counts. The panels before it have shown that.
+            is_solved = (panels.width > 1) | (not known)
+            values, sizes = np.zeros((3, 2, *q.shape), complex), np.empty((3, *q.shape))
+            values[:, :, is_solved], sizes[:, is_solved] = solve(q[is_solved])
+            known.update(zip(middles[is_solved].tolist(), sizes[:, is_solved].mean(axis=2).T, strict=True))
+            places = sorted(known)
+            for size, means in zip(sizes, np.transpose([known[place] for place in places]), strict=True):
+                size[~is_solved] = np.interp(middles[~is_solved], places, means)[:, None]
             importance, noise = self._charge.envelope(q.real), probe.mapping.accuracy / 100
-            return Sampled(values.reshape(6, *q.shape), sizes.reshape(6, *q.shape), importance, noise)
+            return Sampled(values.reshape(6, *q.shape), np.repeat(sizes, 2, axis=0), importance, noise)
 
         return sample
 

@@ -1,4 +1,4 @@
-"""Crossing a slice that has no closed form, on the kernels' extrapolated mesh."""
+"""Crossing a slice that has no closed form, on the kernels' extrapolated mesh or by short waves."""
 
 from math import factorial, log
 from typing import Any, NamedTuple
@@ -15,6 +15,7 @@ from echo1d.walls.interior.system import Medium, Waves
 
 _MOST_STAGES = 7
 _MOST_STEPS = 30_000
+_MANY_RADIANS = 30.0  # across a graded slice, from which on the series for short waves is tried
 
 
 class Slice(NamedTuple):
@@ -59,6 +60,24 @@ def march(
     part: Slice, waves: Waves, beyond: ComplexArray, accuracy: float, workers: Workers
 ) -> tuple[ComplexArray, ComplexArray]:
     """With e = `beyond`·h outside: the same relation inside, and the matrix that carries h outwards."""
+    radians = (part.fastest * part.thickness).max()
+    if not (part.slab.is_graded and radians > _MANY_RADIANS):
+        return _on_mesh(part, waves, beyond, accuracy, workers)
+    batch, depths = Batch(waves.k, waves.q, waves.xi, workers), (part.depth, part.depth + part.thickness)
+    # The series takes one step for the mesh's hundreds, and rounding limits the phase of both.
+    z, outwards, holds = batch.trace_short_waves(
+        part.slab, depths, beyond, max(100 * accuracy, 2e-14 * radians)
+    )
+    if (rest := ~holds).any():
+        z[..., rest], outwards[..., rest] = _on_mesh(
+            part.select(rest), waves[rest], beyond[..., rest], accuracy, workers
+        )
+    return z, outwards
+
+
+def _on_mesh(
+    part: Slice, waves: Waves, beyond: ComplexArray, accuracy: float, workers: Workers
+) -> tuple[ComplexArray, ComplexArray]:
     fastest, e_folds = part.fastest, np.maximum(-log(accuracy) - part.shielding, 0)
     # Where the field has died out, a perfect conductor stands for all that lies behind.
     reach = np.minimum(part.thickness, e_folds / (part.fading + 1e-300))
