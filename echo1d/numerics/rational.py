@@ -54,20 +54,19 @@ def interpolate(
     known: ComplexArray, samples: ComplexArray, x: ComplexArray
 ) -> tuple[ComplexArray, RealArray]:
     """Each column of `samples` at x, and its change from an interpolant with two poles fewer."""
-    squares = _squares(x[:, None] - known)
+    squares = (x.real[:, None] - known.real) ** 2 + (x.imag[:, None] - known.imag) ** 2
     nearest = squares.argmin(axis=1)
     values, misfit = samples[nearest], np.zeros((len(x), samples.shape[1]))
     (between,), (used,) = np.nonzero(x != known[nearest]), np.nonzero(samples.any(axis=0))
     if len(known) < _FEWEST:
         misfit[between] = np.inf
     elif len(between) and len(used):
-        closest = squares[between].argpartition(range(5), axis=1)[:, :5]
+        closest, distances = _least(squares[between], 5)
         # Neighbours share a window. Its centre is the oldest of the three nearest samples.
         centres, owner = np.unique(closest[:, :3].min(axis=1), return_inverse=True)
         # Right beside a lone sample both interpolants agree, whatever lies in the gaps around it. This
         # factor restores the difference that they would have in the middle of those gaps.
-        distances = np.sqrt(np.take_along_axis(squares[between], closest, axis=1))
-        caution = np.maximum(distances[:, 4:] / (5 * distances[:, :4]), 1).prod(axis=1, keepdims=True)
+        caution = np.maximum(np.sqrt(distances[:, 4:] / distances[:, :4]) / 5, 1).prod(axis=1, keepdims=True)
         count = min((len(known) - 1) // 4 * 4 + 1, _MOST)
         windows = _squares(known[centres, None] - known).argsort(axis=1, kind="stable")[:, :count]
         misfit[np.ix_(between, used)] = np.inf
@@ -142,6 +141,16 @@ def _in_gaps(known: ComplexArray, x: ComplexArray) -> list[int]:
         chosen.append(int((room * is_open).argmax()))
         is_open &= _squares(x - x[chosen[-1]]) > 1.5 * room[chosen[-1]]
     return chosen
+
+
+def _least(squares: RealArray, count: int) -> tuple[Indices, RealArray]:
+    """The places of the least few of each row, and those in rising order. The `squares` are spoilt."""
+    rows, places, least = np.arange(len(squares)), [], []
+    for _ in range(count):
+        places.append(squares.argmin(axis=1))
+        least.append(squares[rows, places[-1]])
+        squares[rows, places[-1]] = np.inf
+    return np.transpose(places), np.transpose(least)
 
 
 def _squares(z: ComplexArray) -> RealArray:

@@ -1,7 +1,7 @@
 """One chamber and one beam in the units of this package, and their solution at a given level and fineness."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from itertools import groupby
 from math import ceil, tau
@@ -55,7 +55,8 @@ class Points:
         return len(self.k)
 
     def __getitem__(self, which: NDArray[np.intp] | NDArray[np.bool_]) -> "Points":
-        surfaces = [replace(s, **{name: a[..., which] for name, a in vars(s).items()}) for s in self.surfaces]
+        which = np.flatnonzero(which) if which.dtype == bool else which
+        surfaces = [Surface(*(a.take(which, axis=-1) for a in vars(s).values())) for s in self.surfaces]
         return Points(self.index[which], self.k[which], surfaces)
 
 

@@ -34,6 +34,7 @@ _FEW_POINTS, _THICK = 10, 20.0  # that share a plan, and its radians
 _SCOUTS = 8  # one point in so many
 _ROUNDING = 1e-10
 _HOPELESS = 0.3  # A local surface whose admittance errs by more is not tried, if the wall can be marched.
+_UNLIKELY = 20.0  # Nor is it tried before the march, if that error is so many times the tolerance.
 _DETUNED = 0.1  # If the slabs move a term by more, it lies on a resonance that coarse slabs do not show.
 _WEDGE_SLOWNESS = 3.0  # Around sharp corners a march's error is up to this many times the last change.
 
@@ -71,11 +72,17 @@ class Solution:
         if not problem.can_march:
             self._local(points, is_corrected=False)
             return
-        is_thin = points.surfaces[0].second_order.sum(axis=0) < _HOPELESS
-        is_done = np.isin(points.index, self._local(points[is_thin], is_corrected=True))
-        points = points[~is_done & ~(self.error[points.index] <= self.tolerance)]
-        if not len(points):
-            return
+        foreseen = points.surfaces[0].second_order.sum(axis=0)
+        is_likely = foreseen * problem.importance(points.k) < _UNLIKELY * self.tolerance
+        is_done = np.isin(points.index, self._local(points[is_likely & (foreseen < _HOPELESS)], True))
+        if len(left := points[~is_done & ~(self.error[points.index] <= self.tolerance)]):
+            self._deeper(left)
+        # Where no march has done better, as at a sharp corner, the local surface gets its turn after all.
+        is_better = ~(self.error[points.index] <= np.maximum(foreseen / 5, self.tolerance))
+        self._local(points[~is_likely & (foreseen < _HOPELESS) & is_better], is_corrected=True)
+
+    def _deeper(self, points: Points) -> None:
+        """March the wall, unless a local surface for short waves will do or a march would be too long."""
         plans = self._plans(points)
         turns = {plan: inf if plan is None else turn_of(plan) for plan in set(plans)}
         errors = points.surfaces[0].short_waves.tolist()
@@ -112,6 +119,8 @@ class Solution:
     def _local(self, points: Points, is_corrected: bool) -> NDArray[np.intp]:
         """Returns the indices at which the levels ran out. A march would need the same functions there."""
         problem, quantity, level, before = self._problem, self._quantity, _first_level(self.tolerance), None
+        if not len(points):
+            return points.index
         # There is no use in a level whose next one is known to miss too much at the joints.
         while problem.can_march and level < 2 and problem.level(level + 1).poles.missed > self.tolerance:
             level += 1
