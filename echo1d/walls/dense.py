@@ -1,6 +1,6 @@
 """The kernels' linear algebra, for the solvers that are written in NumPy.
 
-On matrices of up to a few hundred rows it is two to four times as quick as LAPACK. Two threads also run it
+On matrices of up to a few hundred rows it is about twice as quick as LAPACK. Two threads also run it
 side by side, where those of OpenBLAS wait for each other.
 """
 
@@ -83,8 +83,16 @@ class Combiner:
         return out[:, : self._size].reshape(len(weights), *self._shape)
 
 
-def run(name: str, block: Block, job: Structure) -> None:
+def load(monitor: Monitor, kernels: Sequence[str] = ("combination.combine", "elimination.eliminate")) -> None:
+    """Load these kernels before their first use, so that the `monitor` is told of any compiling."""
     from echo1d.kernels.runtime import native  # `echo1d check` need not load LLVM
+
+    for name in kernels:
+        native.loaded(name, monitor)
+
+
+def run(name: str, block: Block, job: Structure) -> None:
+    from echo1d.kernels.runtime import native
 
     native.run(name, block, job, Monitor())
 

@@ -7,7 +7,7 @@ marched wall is solved in its own functions, and gives the same amplitudes.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from math import ceil, pi, tau
 from typing import NamedTuple
 
@@ -77,7 +77,10 @@ class Level:
         self.nodes = nodes_along(curve, np.append(self.poles.z, beam), degrees)
         self.walls = np.array([piece.wall for piece in curve.pieces])[self.nodes.piece]  # at each node
         self._gaps = clearance(curve.outline, beam)
-        self.family = cache(lambda parity: Family(self, parity))
+        self._families: dict[Parity, Family] = {}
+
+    def family(self, parity: Parity) -> "Family":
+        return self._families.get(parity) or self._families.setdefault(parity, Family(self, parity))
 
     @cached_property
     def slow(self) -> SlowVacuum:
@@ -86,7 +89,9 @@ class Level:
 
     def prepare(self, k: ComplexArray, parities: list[Parity]) -> None:
         """Do on all threads what the blocks of these k would otherwise each do for themselves."""
-        self._workers.each(self.family, self.curve.parities if self.xi else parities)
+        dense.load(self._workers.monitor)
+        needed = self.curve.parities if self.xi else parities
+        self._workers.each(self.family, [parity for parity in needed if parity not in self._families])
         if self.xi:
             self._table.prepare(k * np.sqrt(self.xi))
 

@@ -31,6 +31,7 @@ from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.numerics.matrices import inverse_root
 from echo1d.walls import dense
 
+KERNELS = ("eigenmodes.diagonalise", "shell.fill_form")
 _NEAR, _TERMS = 1 / 3, 22  # A mode whose κ²/eigenvalue stays below this goes into a series of so many terms.
 
 

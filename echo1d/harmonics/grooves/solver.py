@@ -26,7 +26,7 @@ from echo1d.model.chamber import Chamber, Wall
 from echo1d.model.constants import Z0, C
 from echo1d.model.corrugation import PHASE, RESONANCE_PHASE, Echoes
 from echo1d.model.settings import SolverSettings
-from echo1d.walls import wall_model
+from echo1d.walls import dense, wall_model
 
 _MARGIN = 0.25  # of the tolerance: the harmonics of a term may cancel, and a wake magnifies the errors
 
@@ -133,6 +133,7 @@ class GroovedSolver(Solver):
     def response(self, order: int | None) -> WallResponse:
         """Of order m in a round pipe, or with None of all planar harmonics."""
         if order not in self._responses:
+            dense.load(self._workers.monitor)
             around = self._around if order is None else surroundings.Pipe(self._face, order)
             q = 4 / self._clearance if order is None else order / self._face
             # A search asks for the 1e-10 that a mesh can give. Grooves then aim at 1e-6.

@@ -25,6 +25,8 @@ _EXPECTED_AFTER = {
     "planar_layer.open_out": ("gap.equal_walls",),
     "planar_layer.cross": ("gap.equal_walls",),
     "depth.shield": ("depth.approach",),
+    "combination.combine": ("elimination.eliminate",),
+    "eigenmodes.diagonalise": ("shell.fill_form",),
 }
 
 _loaded: dict[str, Callable[[int, int], None]] = {}
@@ -34,11 +36,16 @@ _troubles_told: set[str] = set()
 
 def run(name: str, block: Structure, subject: Structure, monitor: Monitor) -> None:
     """Run the kernel `module.function` of `echo1d.kernels`."""
+    loaded(name, monitor)(addressof(block), addressof(subject))
+
+
+def loaded(name: str, monitor: Monitor) -> Callable[[int, int], None]:
+    """The kernel, which is compiled first if the cache lacks it."""
     if name not in _loaded:
         with _lock:
             if name not in _loaded:
                 _loaded[name] = _load(name, monitor)
-    _loaded[name](addressof(block), addressof(subject))
+    return _loaded[name]
 
 
 def fill_cache(monitor: Monitor) -> list[str]:
