@@ -1,4 +1,4 @@
-"""The quadratic form of a shell around an outline, as `cross_sections/outline/shell.py` defines it.
+"""The quadratic form of a shell around an outline, as `cross_sections/outline/shell_form.py` defines it.
 
 The lanes hold neighbouring columns of one row, and not frequencies.
 """

@@ -58,9 +58,10 @@ def modes_of(matrix: RealArray, loads: RealArray) -> tuple[RealArray, RealArray]
     work[:, size:] = vectors[:] = 0
     np.multiply(matrix, 1 / scale, out=work[:, :size])
     work[:, first:end] = loads
-    run(
-        "eigenmodes.diagonalise", Block(), Eigenproblem(size, first, work.shape[1], *addresses(work, vectors))
-    )
+    job = Eigenproblem(size, first, work.shape[1], *addresses(work, vectors))
+    run("eigenmodes.diagonalise", Block(), job)
+    if not np.isfinite(vectors[0, :size]).all():
+        raise np.linalg.LinAlgError("The eigenvalues did not converge.")
     return scale * vectors[0, :size], work[:, first:end].copy()
 
 

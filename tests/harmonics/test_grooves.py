@@ -111,6 +111,16 @@ def test_interpolated_harmonics_equal_those_that_are_solved(monkeypatch):
     assert 0 < distance(interpolated, modes()) < 1e-4
 
 
+@pytest.mark.parametrize("k", [K, K - 200j], ids=["real", "as in a wake"])
+def test_flat_plates_keep_their_error_where_harmonics_are_interpolated_along_the_ray(k, monkeypatch):
+    interpolated = impedance_of(plates(7e-4), layers(), 800, solver={"tolerance": 1e-4})(k)
+    monkeypatch.setattr(many_harmonics, "_SAVING", inf)
+    solved = impedance_of(plates(7e-4), layers(), 800, solver={"tolerance": 1e-6})(k)
+    for term in ("longitudinal", "dipolar_x", "dipolar_y"):
+        assert (abs(interpolated.terms[term] / solved.terms[term] - 1) < interpolated.error).all()
+    assert interpolated.error.max() < 1e-4
+
+
 def test_fine_grooves_ring_at_the_wavenumber_of_an_inductive_wall():
     a, depth, period, gap = 1e-2, 2e-5, 2e-7, 1e-7
     k = sqrt(2 * period / (a * depth * gap))

@@ -1,7 +1,7 @@
 """The vacuum within the outline, as the wall's functions see it.
 
-The vacuum has the quadratic form of shell.py, with one face and δ = −ξ. Its e_z is the mix of the basis' u
-that comes closest to the wall's in energy, and its h_z is the mix of their v that the wall's e_t drives.
+The vacuum has the form of shell_form.py, with one face and δ = −ξ. Its e_z is the mix of the basis' u that
+comes closest to the wall's in energy, and its h_z is the mix of their v that the wall's e_t drives.
 
 On a good conductor the loss is ∮ H² dl/y, and the vacuum's basis knows H better than the wall's does. So the
 part of H that the wall's functions miss meets the local admittance y, to first order.

@@ -18,8 +18,9 @@ from echo1d.cross_sections.outline.medium import Medium
 from echo1d.cross_sections.outline.modes import Modes
 from echo1d.cross_sections.outline.plane_stack import Surface, plane_surface, stretches_of
 from echo1d.cross_sections.outline.poles import joints
-from echo1d.cross_sections.outline.shell import KERNELS, Shell
+from echo1d.cross_sections.outline.shell import Shell
 from echo1d.cross_sections.outline.shell_cuts import Extent
+from echo1d.cross_sections.outline.shell_form import KERNELS
 from echo1d.cross_sections.outline.steps import Plan, Planner, Slabs
 from echo1d.cross_sections.outline.store import Store
 from echo1d.kernels.runtime.workers import Workers

@@ -88,3 +88,17 @@ def test_a_strip_takes_its_own_heat_and_its_layers_are_not_mapped():
 def test_a_map_of_mere_vacuum_layers_at_the_speed_of_light_is_refused():
     with pytest.raises(echo1d.InputError, match="state the beam's energy"):
         mapped(impedance_of(ellipse(), [{"thickness": 1e-3}]).section, [0], [0], 1.0)
+
+
+@pytest.mark.filterwarnings("ignore:The heat is that of an endless", "ignore:The wake functions")
+def test_a_lined_circle_lets_as_much_heat_out_through_its_end_as_the_round_pipe():
+    lining, tables = (
+        {"thickness": 3e-3, "eps": 4, "eps_loss_tangent": 2e-3},
+        {"heat": {}, "frequency": {"k": [1]}},
+    )
+    tables |= {"beam": {"sigma_z": 6e-3}, "wake": {"s": [0.0]}}
+    circle, expected = (
+        echo1d.run(deck_of(shape, [lining], **tables)).summary for shape in (ellipse(), pipe(RADIUS))
+    )
+    assert 0.1 < expected["heat_leaving_the_end"] / expected["heat_loss_factor"] < 0.9
+    assert circle["heat_leaving_the_end"] == pytest.approx(expected["heat_leaving_the_end"], rel=1e-3)
