@@ -23,8 +23,8 @@ from echo1d.kernels.simd.lanes import (
 )
 
 _DIAGONAL, _BESIDE, _V, _W, _OLD_V, _OLD_W = range(6)  # the rows of `Eigenproblem.vectors`
-_ROUNDING, _NOTHING = 1e-16, 1e-40  # The matrix has been scaled to a size of about 1.
-_MOST_SWEEPS = 60  # for one eigenvalue, which usually takes two
+_ROUNDING, _NOTHING = 1e-16, 1e-22  # The matrix has been scaled to a size of about 1.
+_MOST_SWEEPS = 30  # for each eigenvalue, on average. Two are usual, but the first may take hundreds.
 
 
 class _Matrix(NamedTuple):
@@ -44,12 +44,12 @@ def diagonalise(block: Block, problem: Eigenproblem) -> None:
         _choose_reflection(job, step)
         _reflect(job, step)
     last, sweeps = job.size - 1, 0
-    while last > 0 and sweeps < _MOST_SWEEPS:
+    while last > 0 and sweeps < _MOST_SWEEPS * job.size:
         first = last
         while first > 0 and not _is_apart(job, first - 1):
             first -= 1
         if first == last:
-            last, sweeps = last - 1, 0
+            last -= 1
         else:
             _sweep(job, first, last)
             sweeps += 1
@@ -134,7 +134,7 @@ def _sweep(job: _Matrix, first: int, last: int) -> None:
     lead, sine, cosine, moved = load_number(diagonal, first) - shift, 1.0, 1.0, 0.0
     for row in range(first, last):
         bulge, coupling = sine * load_number(beside, row), cosine * load_number(beside, row)
-        lead += _NOTHING**3  # A rotation needs a direction.
+        lead += _NOTHING**5  # A rotation needs a direction.
         square = bulge * bulge + lead * lead
         length, over_square = number_sqrt(square), 1 / square
         if row > first:

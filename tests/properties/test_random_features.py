@@ -57,7 +57,8 @@ def test_the_impedance_obeys_the_exact_laws_within_its_reported_error(kind, seed
         law(solution)
 
 
-@cases(surface=(6, 300), outline=(0, 30), corrugated=(1, 60))
+# The rare case has a shell whose modes span twenty decades.
+@cases(("outline", 8), surface=(6, 300), outline=(0, 30), corrugated=(1, 60))
 def test_the_impedance_is_analytic_below_the_real_axis(kind, seed):
     """The wakes rest on this. An analytic function's mean on a circle is its value at the centre."""
     case = drawn(kind, seed)
