@@ -121,6 +121,17 @@ def test_flat_plates_keep_their_error_where_harmonics_are_interpolated_along_the
     assert interpolated.error.max() < 1e-4
 
 
+def test_no_harmonic_is_interpolated_across_the_cut_of_a_wave_that_outruns_a_slow_beam(monkeypatch):
+    def longitudinal():
+        wall, more = layers(Wall(1e-3, 3.05e-4, 1.87e-3), 2.07e-3), {"solver": {"tolerance": 1e-4}}
+        impedance = impedance_of(plates(1e-3), wall, 1.3, lower_layers=[VACUUM], **more)
+        return impedance(np.array([3500 - 400j])).terms["longitudinal"]
+
+    chosen = longitudinal()
+    monkeypatch.setattr(many_harmonics, "_SAVING", inf)
+    assert distance(chosen, longitudinal()) < 1e-5
+
+
 def test_fine_grooves_ring_at_the_wavenumber_of_an_inductive_wall():
     a, depth, period, gap = 1e-2, 2e-5, 2e-7, 1e-7
     k = sqrt(2 * period / (a * depth * gap))

@@ -4,6 +4,7 @@ The grooves' relation has poles in q² = k_x², at the modes that they guide. A 
 axis, which keeps those poles below the real axis of q², by |Im k| times twice the smaller of k and 2π over
 the period. Where that is about as far as the harmonics spread, a polynomial of low degree in q² gives them
 all. A flat chamber's q lie on a ray that leads away from the poles, and most of them are close to its start.
+A slow beam lets the poles come closer, and nothing is interpolated once they can cross the axis.
 """
 
 from collections.abc import Iterator
@@ -29,22 +30,17 @@ def match_harmonics(
     ruler: Ruler, classes: Classes, k: ComplexArray, q: ComplexArray, kz_over_k: float, aim: float
 ) -> Relation:
     """As `match`, to the relative accuracy `aim`."""
-    # On a ray even a real k keeps clear of the poles, though by no known distance. The check below tells.
-    to_poles = 2 * np.abs(k.imag) * np.minimum(k.real, tau / ruler.period)
-    is_ray = q.imag > _CLEAR * q.real
-    to_poles = np.where(
-        is_ray & (k.imag == 0), (_USUAL / min(ruler.around.size, 10 * ruler.period)) ** 2, to_poles
-    )
+    lag = tau / ruler.period * kz_over_k - k.real * (kz_over_k**2 - 1)  # It ends where waves outrun the beam.
+    to_poles, is_ray = 2 * np.abs(k.imag) * lag.clip(0, k.real), q.imag > _CLEAR * q.real
+    # On a ray even a real k keeps clear of the poles, by a distance that only the last coefficient tells.
+    to_poles[is_ray & (k.imag == 0)] = (_USUAL / min(ruler.around.size, 10 * ruler.period)) ** 2
     is_near = np.where(is_ray, np.abs(q * q) < _REACH * to_poles, (q.imag == 0) & (to_poles > 0))
     relation, is_done = Relation.zeros(ruler, len(k)), np.zeros(len(k), bool)
     if len(near := np.flatnonzero(is_near)):
         found = _interpolated(ruler, classes[near], k[near], q[near], to_poles[near], kz_over_k, aim)
-        for points, z, neglected in found:
-            relation.z[near[points]], relation.neglected[near[points]], is_done[near[points]] = (
-                z,
-                neglected,
-                True,
-            )
+        for some, z, neglected in found:
+            points = near[some]
+            relation.z[points], relation.neglected[points], is_done[points] = z, neglected, True
     (rest,) = np.nonzero(~is_done)
     for whole, part in zip(relation, match(ruler, classes[rest], k[rest], q[rest], kz_over_k), strict=True):
         whole[rest] = part
