@@ -33,28 +33,29 @@ class Run(NamedTuple):
 
 
 def ordinary() -> Iterator[Row]:
-    cap = _CAP * unit()
-    runs = sorted(time_run(seed, cap) for seed in range(DECKS))
+    first = unit()
+    runs = sorted(time_run(seed, _CAP * first) for seed in range(DECKS))
+    aim = _AIM * min(first, unit())  # The shorter S counts, as for any row.
     is_costly = re.compile("elliptical|racetrack|polygon|lined|grooves").search
-    yield from _statistics("ordinary decks", runs, cap)
+    yield from _statistics("ordinary decks", runs, aim)
     yield from _statistics(
-        "of them without outline or grooves", [run for run in runs if not is_costly(run.remark)], cap
+        "of them without outline or grooves", [run for run in runs if not is_costly(run.remark)], aim
     )
     for run in reversed(runs):
-        if run.outcome or (run.seconds > cap * _AIM / _CAP and not is_costly(run.remark)):
+        if run.outcome or (run.seconds > aim and not is_costly(run.remark)):
             yield Row(f"seed {run.seed}", run.seconds, ratio=run.remark)
 
 
-def _statistics(name: str, runs: list[Run], cap: float) -> Iterator[Row]:
+def _statistics(name: str, runs: list[Run], aim: float) -> Iterator[Row]:
     """The runs are in rising order of time."""
     stopped = sum(run.outcome == "stopped" for run in runs)
-    slow = sum(run.seconds > cap * _AIM / _CAP for run in runs)
+    slow = sum(run.seconds > aim for run in runs)
     yield Row(f"{len(runs)} {name}, median", runs[len(runs) // 2].seconds)
     high = runs[ceil(0.95 * len(runs)) - 1]
     yield Row(
         "the same, 95th percentile",
         high.seconds,
-        ratio=f"{slow} above {_AIM} S, {stopped} stopped at {_CAP} S",
+        ratio=f"{slow} above {_AIM} S, {stopped} stopped",
     )
     yield Row("the same, the worst", runs[-1].seconds, ratio=runs[-1].remark)
 
