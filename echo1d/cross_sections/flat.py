@@ -23,7 +23,7 @@ from echo1d.cross_sections.spectrum import Spectrum
 from echo1d.harmonics.solutions import PlanarField
 from echo1d.materials.response import loss_angle
 from echo1d.model.arrays import ComplexArray, RealArray
-from echo1d.numerics.near_pole import NODES, WEIGHTS, allow_for_poles, gauss_error
+from echo1d.numerics.near_pole import NODES, WEIGHTS, allow_for_poles, gauss_error, is_clear
 
 if TYPE_CHECKING:
     from echo1d.cross_sections.inside.base import Absorber, FieldMap
@@ -110,7 +110,7 @@ class Flat(Planar):
         totals, samples = self.gradients(field, k, kx, weights), np.array(watched(field, weights))
         scale, noise = scales(totals), _noise(np.abs(samples), field)
         amplitude = np.abs(np.einsum("nw,tnk->wtk", np.cos(places * _PROBED), samples)).max(axis=0)
-        error = amplitude * np.where(_is_clear(ray), _gain(amplitude / scale, ray), _CAUTION)
+        error = amplitude * np.where(is_clear(ray), _gain(amplitude / scale, ray), _CAUTION)
         is_small = (error < self._accuracy * scale) & (amplitude < self.settings.tolerance / 3 * scale)
         holds = (is_small | (amplitude < noise)).all(axis=0)
         spectrum.terms = self.as_terms(totals, k)
@@ -206,7 +206,7 @@ class Flat(Planar):
         samples = np.array(watched(field, weights))
         sizes, errors = np.abs(samples), np.array([gauss_error(term) for term in samples])
         errors *= _gain(errors / (sizes.sum(axis=1) + 1e-300), ray)
-        (rough,) = np.nonzero(~_is_clear(ray) & (errors > _SMOOTH * sizes.sum(axis=1)).any(axis=0))
+        (rough,) = np.nonzero(~is_clear(ray) & (errors > _SMOOTH * sizes.sum(axis=1)).any(axis=0))
         if len(rough):
             factors = np.ones(kx.shape, complex)
             factors[:, rough], errors[:, rough], gap = allow_for_poles(samples[..., rough], errors[:, rough])
@@ -230,18 +230,13 @@ class Flat(Planar):
         return kx, weights, field
 
 
-def _is_clear(ray: ComplexArray) -> NDArray[np.bool_]:
-    """Whether the path keeps its distance from all poles."""
-    return ray.imag > 0.15 * ray.real
-
-
 def _gain(unresolved: RealArray, ray: ComplexArray) -> RealArray:
     """The error of a rule over the share of the integrand that its samples leave unresolved.
 
     Both rules gain twice the digits that their samples resolve. Half of that gain is trusted, as in QUADPACK,
     but none where a weak pole may lie right beside the path.
     """
-    return np.where(_is_clear(ray), np.sqrt(np.minimum(10 * unresolved, 1)), 1)
+    return np.where(is_clear(ray), np.sqrt(np.minimum(10 * unresolved, 1)), 1)
 
 
 def _noise(sizes: RealArray, field: PlanarField) -> RealArray:

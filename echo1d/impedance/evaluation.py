@@ -42,18 +42,18 @@ class Impedance:
         beam: Beam,
         solver: SolverSettings | None = None,
         workers: Workers | None = None,
+        section: CrossSection | None = None,
     ) -> None:
+        """The `section` that belongs to the other arguments is built here, unless it is given."""
         self.chamber, self.beam, self.solver = chamber, beam, solver or SolverSettings()
         self.workers = workers or Workers()
-        self.section = cross_section(chamber, beam, self.solver, self.workers)
+        self.section = section or cross_section(chamber, beam, self.solver, self.workers)
         self.terms = self.section.terms
 
     @classmethod
     def of(cls, section: CrossSection) -> "Impedance":
         """The impedance of a shape that exists already, and keeps what it has set up."""
-        impedance = cls(section.chamber, section.beam, section.settings, section.workers)
-        impedance.section = section
-        return impedance
+        return cls(section.chamber, section.beam, section.settings, section.workers, section)
 
     def for_wakes(self, envelope: Callable[[RealArray], RealArray], farthest: float) -> "Impedance":
         """See `CrossSection.for_wakes`."""

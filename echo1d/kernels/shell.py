@@ -59,10 +59,8 @@ def _entries(
     place, plane = (face * job.count + row) * job.side + other_face * job.count + first, job.side**2
     t = join(load_real(job.t.out, place), load_real(job.t.out, place + plane))
     u = join(load_real(job.u.out, place), load_real(job.u.out, place + plane))
-    r, varies = (
-        load_real(job.n, place) + of_h_z * u,
-        first + lane_numbers() > 0,
-    )  # D drops the first function.
+    r = load_real(job.n, place) + of_h_z * u
+    varies = first + lane_numbers() > 0  # D drops the first function.
     across = where(varies, mixed * r, 0j)
     if row:
         return t + where(varies, of_u * u, 0j), mixed * r, across, of_r * r
@@ -106,10 +104,8 @@ def _two_rows(job: ShellForm, parts: ModeSum, row: int, first: int) -> None:
     side, place = job.side, row * job.side + first
     one = two = spread(0j)
     for term in range(parts.terms):
-        weight, at = (
-            load_spread(job.weights, term),
-            ((first * side + row * LANES) * parts.terms + 2 * term * LANES),
-        )
+        weight = load_spread(job.weights, term)
+        at = (first * side + row * LANES) * parts.terms + 2 * term * LANES
         one += weight * load_real(parts.series, at)
         two += weight * load_real(parts.series, at + LANES)
     for mode in range(parts.modes):

@@ -22,14 +22,6 @@ def combination(weights: ComplexArray, arrays: RealArray) -> ComplexArray:
     return total.reshape(len(weights), *arrays.shape[1:])
 
 
-def small_inverse(matrices: ComplexArray) -> ComplexArray:
-    """A closed form is three times as quick for matrices of two rows."""
-    if matrices.shape[-1] != 2:
-        return np.linalg.inv(matrices).astype(complex, copy=False)
-    (a, b), (c, d) = np.moveaxis(matrices, (-2, -1), (0, 1))
-    return np.moveaxis(np.array([[d, -b], [-c, a]]) * (1 / (a * d - b * c)), (0, 1), (-2, -1))
-
-
 def inverse_root(matrix: RealArray) -> RealArray:
     """The inverse of Cholesky's factor. SciPy's routine for it would hold up the other threads."""
 

@@ -73,3 +73,8 @@ def pole_rule(weighted: ComplexArray) -> PoleRule:
     missed = np.log((pole - 1) / (pole + 1)) - simple.sum(axis=0)
     gain = np.divide(missed, _LEGENDRE[-1] @ simple, out=np.zeros_like(pole), where=is_found)
     return PoleRule(estimates[-1], doubt, 1 + gain * _LEGENDRE[-1][:, None], is_found)
+
+
+def is_clear(ray: ComplexArray) -> np.ndarray:
+    """Whether a ray of k_x keeps its distance from all poles."""
+    return ray.imag > 0.15 * ray.real

@@ -54,7 +54,7 @@ def interpolate(
     known: ComplexArray, samples: ComplexArray, x: ComplexArray
 ) -> tuple[ComplexArray, RealArray]:
     """Each column of `samples` at x, and its change from an interpolant with two poles fewer."""
-    squares = (x.real[:, None] - known.real) ** 2 + (x.imag[:, None] - known.imag) ** 2
+    squares = _squares(x[:, None], known)
     nearest = squares.argmin(axis=1)
     values, misfit = samples[nearest], np.zeros((len(x), samples.shape[1]))
     (between,), (used,) = np.nonzero(x != known[nearest]), np.nonzero(samples.any(axis=0))
@@ -68,7 +68,7 @@ def interpolate(
         # factor restores the difference that they would have in the middle of those gaps.
         caution = np.maximum(np.sqrt(distances[:, 4:] / distances[:, :4]) / 5, 1).prod(axis=1, keepdims=True)
         count = min((len(known) - 1) // 4 * 4 + 1, _MOST)
-        windows = _squares(known[centres, None] - known).argsort(axis=1, kind="stable")[:, :count]
+        windows = _squares(known[centres, None], known).argsort(axis=1, kind="stable")[:, :count]
         misfit[np.ix_(between, used)] = np.inf
         with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
             fine, coarse = _interpolants(known[windows], samples[:, used][windows], x[between], owner)
@@ -131,15 +131,15 @@ def _interpolants(
 
 def _in_gaps(known: ComplexArray, x: ComplexArray) -> list[int]:
     """The places of those x that lie farthest from the known ones: one in each gap, or enough for a start."""
-    room = _squares(x[:, None] - known).min(axis=1, initial=np.inf)
+    room = _squares(x[:, None], known).min(axis=1, initial=np.inf)
     is_open = np.ones(len(x), bool)
     chosen: list[int] = []
     while len(known) + len(chosen) < _FEWEST and room.any():
         chosen.append(int(room.argmax()))
-        room = np.minimum(room, _squares(x - x[chosen[-1]]))
+        room = np.minimum(room, _squares(x, x[chosen[-1]]))
     while len(known) >= _FEWEST and is_open.any():
         chosen.append(int((room * is_open).argmax()))
-        is_open &= _squares(x - x[chosen[-1]]) > 1.5 * room[chosen[-1]]
+        is_open &= _squares(x, x[chosen[-1]]) > 1.5 * room[chosen[-1]]
     return chosen
 
 
@@ -153,5 +153,6 @@ def _least(squares: RealArray, count: int) -> tuple[Indices, RealArray]:
     return np.transpose(places), np.transpose(least)
 
 
-def _squares(z: ComplexArray) -> RealArray:
-    return z.real**2 + z.imag**2
+def _squares(one: ComplexArray, other: ComplexArray | np.complex128) -> RealArray:
+    """The squares of their distances."""
+    return (one.real - other.real) ** 2 + (one.imag - other.imag) ** 2

@@ -8,9 +8,10 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from echo1d.kernels.records import DETERMINANT_ROWS, LANES, WALL_ROWS, Block, Fineness, Gap, Slab, Trace
+from echo1d.kernels.records import DETERMINANT_ROWS, WALL_ROWS, Block, Fineness, Gap, Slab, Trace
 from echo1d.kernels.runtime.workers import Workers
 from echo1d.model.arrays import ComplexArray, RealArray
+from echo1d.walls.dense import padded
 from echo1d.walls.methods import Step
 from echo1d.walls.refinement import Grade, Solution
 from echo1d.walls.short_waves import collocation, has_short_waves, traced_collocation
@@ -34,7 +35,7 @@ class Batch:
         self.cells: dict[str, RealArray] = {}  # by the name of each meshed layer
         self._grade = np.full(self.size, Grade.EXACT, np.int8)
         self._monitor = workers.monitor
-        self.block = Block(count=-(-self.size // LANES) * LANES, xi=xi, stop=addressof(workers.stop))
+        self.block = Block(count=padded(self.size), xi=xi, stop=addressof(workers.stop))
         self.block.wants_determinant = determinant
         self._arrays: list[ComplexArray] = []  # kernels know them only by address, so they must live on
         if isinstance(q, int):
@@ -93,10 +94,9 @@ class Batch:
 
         Returns it with the matrix that carries h outwards. All three are [2, 2, point].
         """
-        wall, outwards = self.rows(WALL_ROWS), self.rows(4)
-        wall[:], self._way[:] = 0, 0
-        wall[:3, : self.size], self._way[: self.size] = (z[0, 0], z[0, 1], z[1, 1]), depths[1]
-        self.block.wall, self.block.fineness = wall.ctypes.data, fineness
+        wall, outwards = self._start_from(z), self.rows(4)
+        self._way[:] = 0
+        self._way[: self.size], self.block.fineness = depths[1], fineness
         self.run("mesh.cross_traced", Trace(self.sampled(slab), depths[0], outwards.ctypes.data))
         return wall[[[0, 1], [1, 2]], : self.size], outwards[:, : self.size].reshape(2, 2, -1)
 
@@ -104,9 +104,8 @@ class Batch:
         self, slab: Slab, depths: tuple[float, float], z: ComplexArray, accuracy: float
     ) -> tuple[ComplexArray, ComplexArray, NDArray[np.bool_]]:
         """The same by the WKB series, and the points at which that holds."""
-        wall, rows = self.rows(WALL_ROWS), self.rows(7)
-        wall[:], self.block.wall = 0, wall.ctypes.data
-        wall[:3, : self.size], self._cells[:] = (z[0, 0], z[0, 1], z[1, 1]), 0
+        self._start_from(z)
+        rows, self._cells[:] = self.rows(7), 0
         if has_short_waves(self.block, slab, self.k):
             self.run("short_waves.cross", traced_collocation(self.sampled(slab), depths, accuracy, rows))
         rows = rows[:, : self.size]
@@ -129,6 +128,13 @@ class Batch:
         field[rows:], gap.field = 0, field.ctypes.data
         self.run(kernel, gap)
         return Solution(field[:, : self.size], self.cells, self._grade)
+
+    def _start_from(self, z: ComplexArray) -> ComplexArray:
+        """Make the relation `z` [2, 2, point] the block's wall, and return its rows."""
+        wall = self.rows(WALL_ROWS)
+        wall[:], self.block.wall = 0, wall.ctypes.data
+        wall[:3, : self.size] = z[0, 0], z[0, 1], z[1, 1]
+        return wall
 
     def _shields(self, slabs: list[tuple[Crossing, Slab]]) -> dict[int, NDArray[np.float32]]:
         """Find the e-folds in front of each meshed slab. A determinant needs every slab, and gets 0."""

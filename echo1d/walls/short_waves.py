@@ -10,6 +10,7 @@ from echo1d.kernels.records import FEWEST_RADIANS, LANES, Block, Collocation, Fi
 from echo1d.model.arrays import ComplexArray, RealArray
 
 _NODES, _MORE_NODES = 12, 4  # at the first level of refinement, and in addition at each further one
+_TRACED_NODES = 20  # for the fields within a slab
 _FINER = 1e-2  # the accuracy of the other levels over that of the first
 _TABLES = 8  # that the kernel keeps, each of one 2×2 matrix for every node
 
@@ -26,25 +27,27 @@ def has_short_waves(block: Block, slab: Slab, k: ComplexArray) -> bool:
 def collocation(slab: Slab, fineness: Fineness, wall: ComplexArray) -> Collocation:
     """The kernel's job. Levels differ in their nodes, so that comparing them shows the whole error."""
     nodes = _NODES + _MORE_NODES * (fineness.extra_stages + round(log2(fineness.min_cells)))
-    job = Collocation(slab, 0, slab.thickness, fineness.accuracy * _FINER**fineness.extra_stages, nodes)
-    job.keep = (
-        *_rule(nodes),
-        np.empty(_TABLES * nodes * 4 * LANES, complex),
-        wall,
-    )  # what the record points to
-    job.places, job.derivatives, job.integrals, job.highest, job.scratch, job.wall = (
-        array.ctypes.data for array in job.keep
-    )
-    return job
+    return _job(slab, (0, slab.thickness), fineness.accuracy * _FINER**fineness.extra_stages, nodes, wall)
 
 
 def traced_collocation(
     slab: Slab, depths: tuple[float, float], accuracy: float, rows: ComplexArray
 ) -> Collocation:
     """The job for a part of the slab. The `rows` take the wall, and then what carries h outwards."""
-    job = collocation(slab, Fineness(min_cells=2, extra_stages=1), rows[:3])
-    job.depth, job.width, job.accuracy = depths[0], depths[1] - depths[0], accuracy
+    job = _job(slab, depths, accuracy, _TRACED_NODES, rows[:3])
     job.outwards = rows[3:].ctypes.data
+    return job
+
+
+def _job(
+    slab: Slab, depths: tuple[float, float], accuracy: float, nodes: int, wall: ComplexArray
+) -> Collocation:
+    job = Collocation(slab, depths[0], depths[1] - depths[0], accuracy, nodes)
+    # These are the arrays that the record points to.
+    job.keep = *_rule(nodes), np.empty(_TABLES * nodes * 4 * LANES, complex), wall
+    job.places, job.derivatives, job.integrals, job.highest, job.scratch, job.wall = (
+        array.ctypes.data for array in job.keep
+    )
     return job
 
 

@@ -16,9 +16,10 @@ from echo1d.cross_sections.outline.relation import Relation
 from echo1d.cross_sections.outline.shell import Shell
 from echo1d.cross_sections.outline.steps import Slabs
 from echo1d.model.arrays import ComplexArray, RealArray
-from echo1d.numerics.matrices import apply, small_inverse
+from echo1d.numerics.matrices import apply
 from echo1d.walls.bessels import bessels
 from echo1d.walls.dense import solve
+from echo1d.walls.interior.matrices import inverse, mul
 
 _MOST_GROWTH = 10.0  # e-folds of the fastest wave between two mixings
 
@@ -137,20 +138,20 @@ def _crossed(own: ComplexArray, series: Symmetric, shunt: Symmetric) -> ComplexA
 def _lone_slab(medium: Medium, slabs: Slabs, modes: Modes) -> Relation:
     """The admittance of one flat slab on a conductor, or of a skin. A shell takes it far more quickly."""
     series, shunt, _ = medium.crossing(modes.q, slabs.thickness)
-    own = _crossed(_on_conductor(modes, medium), series, shunt).transpose(2, 1, 0, 3)
-    own /= np.abs(own).max(axis=2, keepdims=True)
-    y = own[..., 2:, :] @ small_inverse(own[..., :2, :])  # [k, mode, h, e]
+    own = _crossed(_on_conductor(modes, medium), series, shunt).transpose(0, 3, 2, 1)
+    own /= np.abs(own).max(axis=0)
+    y = mul(own[2:], inverse(own[:2]))  # [h, e, k, mode]
     of_h, count = modes.to_basis[0, 2:], modes.q.shape[1]
-    admittance = np.empty((len(y), 2, count, 2, count), complex)
+    admittance = np.empty((len(medium.k), 2, count, 2, count), complex)
     for row, column in ((0, 0), (1, 0), (1, 1)):
-        columns = np.multiply(y[..., row, column, None], of_h[column].T, order="C")
+        columns = np.multiply(y[row, column, ..., None], of_h[column].T, order="C")
         admittance[:, row, :, column] = (np.matmul if of_h.dtype == complex else apply)(of_h[row], columns)
     admittance[:, 0, :, 1] = admittance[:, 1, :, 0].mT
     if slabs.is_skin[0]:
         curvatures = of_h @ modes.curvature[0] @ of_h.mT
         for field, bending in enumerate(medium.face_bending()[0]):
             admittance[:, field, :, field] += bending[:, None, None] * curvatures[field]
-    return Relation(None, admittance.reshape(len(y), 2 * count, -1))
+    return Relation(None, admittance.reshape(len(medium.k), 2 * count, -1))
 
 
 def _in_basis(modes: Modes, own: ComplexArray) -> ComplexArray:

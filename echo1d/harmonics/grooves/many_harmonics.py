@@ -18,10 +18,10 @@ from echo1d.harmonics.grooves.matching import Relation, match
 from echo1d.harmonics.grooves.resolution import Classes, Ruler
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.numerics.bisection import Indices
+from echo1d.numerics.near_pole import is_clear
 
 _NODES = np.array([3, 4, 5, 6, 8, 11, 15, 20, 28])
 _SAVING = 1.5  # harmonics for each node, from which on it pays to interpolate
-_CLEAR = 0.15  # the least slope of a ray that keeps its distance from the poles
 _REACH = 1.5  # of a polynomial along a ray, over the distance to the poles
 _USUAL = 1.0  # over the gap: the q within which a real k seldom has a pole
 
@@ -31,7 +31,7 @@ def match_harmonics(
 ) -> Relation:
     """As `match`, to the relative accuracy `aim`."""
     lag = tau / ruler.period * kz_over_k - k.real * (kz_over_k**2 - 1)  # It ends where waves outrun the beam.
-    to_poles, is_ray = 2 * np.abs(k.imag) * lag.clip(0, k.real), q.imag > _CLEAR * q.real
+    to_poles, is_ray = 2 * np.abs(k.imag) * lag.clip(0, k.real), is_clear(q)
     # On a ray even a real k keeps clear of the poles, by a distance that only the last coefficient tells.
     to_poles[is_ray & (k.imag == 0)] = (_USUAL / min(ruler.around.size, 10 * ruler.period)) ** 2
     is_near = np.where(is_ray, np.abs(q * q) < _REACH * to_poles, (q.imag == 0) & (to_poles > 0))

@@ -12,7 +12,7 @@ from echo1d.harmonics.grooves.surroundings import FacingLayers, Surroundings, Wa
 from echo1d.harmonics.grooves.tail import Tail
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.corrugation import BLEND
-from echo1d.numerics.matrices import small_inverse
+from echo1d.walls.interior import matrices
 
 DEEPEST = 6.5  # −Im k_z times the groove's width, past which the exact sums cancel too much
 _REFINEMENTS = 5
@@ -139,7 +139,7 @@ class WallResponse:
         scale = np.minimum(np.abs(k) * self.ruler.half_width, 1) ** (np.arange(y.shape[-1]) % 2)
         both = scale[..., :, None] * scale[..., None, :]
         system = np.eye(y.shape[-1]) - (z * both) @ (y / both)
-        inverse = small_inverse(system)
+        inverse = _inverse(system)
         loaded = inverse @ (z * both) / both
         # The field h on the faces, for a source on the h_t of each corrugated wall.
         ports = relation.z.shape[-1]
@@ -150,3 +150,8 @@ class WallResponse:
         if denominators is not None:
             logs = logs + np.log(np.linalg.det(system)) + denominators[..., 0]
         return Answer(loaded, logs, error)
+
+
+def _inverse(systems: ComplexArray) -> np.ndarray:
+    """With two ports, the closed form is three times as quick."""
+    return matrices.inverse(systems.T).T if systems.shape[-1] == 2 else np.linalg.inv(systems)
