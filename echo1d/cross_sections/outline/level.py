@@ -33,7 +33,8 @@ from echo1d.walls import dense
 _CORNER_WEIGHT = 1e-3  # the length that a radian of a corner counts as, when e_z is fitted on the wall
 _BESSEL_ZERO = 2.404825
 _BLOCK = 20_000  # pairs of a node and a pole, over the ν that are continued together
-_TABLE_SHARE = 4e-4  # of the tolerance, for the table of a slow beam's vacuum
+# Of the tolerance, for the table of a slow beam's vacuum. Levels take turns, so that their change shows it.
+_TABLE_SHARES = (4e-2, 5e-3)
 
 
 @dataclass(frozen=True)
@@ -119,7 +120,9 @@ class Level:
         """A bound on the lowest eigenvalue of the vacuum, for e_z and, if the wall is marched, for h_z."""
         nodes = self.nodes
         if self.elements:  # Payne and Weinberger's bound for a convex outline
-            return float(pi / np.abs(self.curve.mirrored(nodes.z)[..., None] - nodes.z).max()) ** 2
+            around = self.curve.mirrored(nodes.z).ravel()
+            widths = np.ptp((np.exp(1j * np.linspace(0, pi, 64))[:, None] * around).real, axis=1)
+            return float(pi / (1.001 * widths.max())) ** 2
         return float(pi * _BESSEL_ZERO**2 / ((nodes.z / nodes.normal).real @ nodes.dl / 2))  # a circle's
 
     def _growth(self, nu: ComplexArray) -> ComplexArray:
@@ -140,7 +143,9 @@ class Level:
         at_rest = {
             (p, "at_beam"): self.family(p).basis.derivatives_at(self.beam) * growth for p in self.slow.bases
         }
-        return StieltjesTable(parts_at, self._lowest, _TABLE_SHARE * self._tolerance, at_rest)
+        return StieltjesTable(
+            parts_at, self._lowest, _TABLE_SHARES[self.number % 2] * self._tolerance, at_rest
+        )
 
     def _slow_parts(self, nu: ComplexArray) -> dict[tuple[Parity, str], np.ndarray]:
         found: dict[tuple[Parity, str], np.ndarray] = {}

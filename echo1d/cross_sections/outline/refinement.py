@@ -20,7 +20,8 @@ from echo1d.cross_sections.outline.aims import Aim
 from echo1d.cross_sections.outline.marches import Marches
 from echo1d.cross_sections.outline.problem import Points
 from echo1d.cross_sections.outline.quantity import INTERPOLATED, Quantity
-from echo1d.cross_sections.outline.steps import NEGLECTED, Plan, turn_of
+from echo1d.cross_sections.outline.scouts import Scouts
+from echo1d.cross_sections.outline.steps import NEGLECTED, Plan, has_slabs, turn_of
 from echo1d.model.arrays import ComplexArray, RealArray
 
 _LAST_LEVEL = 10
@@ -31,7 +32,6 @@ _MOST_WORK = 2e7  # slabs times the cube of the number of modes, in one march of
 _MOST_MODES, _MOST_MODES_IN_WAKES = 3e9, 4e8  # the same for the cubes of the numbers of modes in the shells
 _BLOCK = 1024  # values of k that are refined together
 _FEW_POINTS, _THICK = 10, 20.0  # that share a plan, and its radians
-_SCOUTS = 8  # one point in so many
 _ROUNDING = 1e-10
 _HOPELESS = 0.3  # A local surface whose admittance errs by more is not tried, if the wall can be marched.
 _UNLIKELY = 20.0  # Nor is it tried before the march, if that error is so many times the tolerance.
@@ -118,50 +118,72 @@ class Solution:
 
     def _local(self, points: Points, is_corrected: bool) -> NDArray[np.intp]:
         """Returns the indices at which the levels ran out. A march would need the same functions there."""
-        problem, quantity, level, before = self._problem, self._quantity, _first_level(self.tolerance), None
+        problem, lowest, scouts = self._problem, _first_level(self.tolerance), Scouts(points.k)
         if not len(points):
             return points.index
         # There is no use in a level whose next one is known to miss too much at the joints.
-        while problem.can_march and level < 2 and problem.level(level + 1).poles.missed > self.tolerance:
-            level += 1
-        while len(points):
-            poles = problem.level(level).poles
-            parts = problem.in_blocks(
-                partial(quantity.local, level, is_corrected=is_corrected),
-                level,
-                points,
-                quantity.parities,
-                None,
-            )
+        while problem.can_march and lowest < 2 and problem.level(lowest + 1).poles.missed > self.tolerance:
+            lowest += 1
+        count = len(scouts.ahead)
+        *found, ran_out = self._climb(
+            points[scouts.ahead], is_corrected, np.full(count, lowest), np.ones(count)
+        )
+        levels, changes = map(scouts.around, found)
+        is_told = (changes.max(axis=0) < 1) & bool(self._aim.slack)
+        first = np.where(is_told, levels.max(axis=0), levels.min(axis=0) - 1).clip(lowest)
+        *_, others = self._climb(
+            points[scouts.behind], is_corrected, first, np.where(is_told, changes.mean(axis=0), 1)
+        )
+        return np.append(ran_out, others)
+
+    def _climb(
+        self, points: Points, is_corrected: bool, first: NDArray[np.int_], foreseen: RealArray
+    ) -> tuple[NDArray[np.int_], RealArray, NDArray[np.intp]]:
+        """Refine the local surface from each point's `first` level, for which a change is `foreseen`.
+
+        The results are each point's last level and change, and the indices at which the levels ran out.
+        """
+        problem, quantity, levels, changes = self._problem, self._quantity, first.copy(), foreseen.copy()
+        before, is_open = np.zeros((len(points), *quantity.shape), complex), np.ones(len(points), bool)
+        while is_open.any():
+            level = int(levels[is_open].min())
+            (active,) = np.nonzero(is_open & (levels == level))
+            some, poles, is_new = points[active], problem.level(level).poles, first[active] == level
+            work = partial(quantity.local, level, is_corrected=is_corrected)
+            parts = problem.in_blocks(work, level, some, quantity.parities, None)
             values, model = (np.concatenate(each) for each in zip(*parts, strict=True))
-            change = np.ones(len(points))
-            if before is not None:
-                change = quantity.relative(points.k, values - before, values)
+            change = quantity.relative(some.k, values - before[active], values)
+            changes[active], before[active] = np.where(is_new, changes[active], change), values
             # At a corner that juts in, each level removes only about half of the error.
-            change = change * (1 if problem.curve.is_convex else 2) + poles.unseen + poles.missed
-            self._keep(points, values, model + change + _ROUNDING, level)
+            change = changes[active] * (1 if problem.curve.is_convex else 2) + poles.unseen + poles.missed
+            self._keep(some, values, model + change + _ROUNDING, level)
             aim = self.tolerance - model
             if problem.has_joints and len(poles.z) < _FEW_POLES:
                 aim /= 8  # A further level costs little here, and makes a wake's samples smoother.
-            is_open = change > np.maximum(aim, np.minimum(model / 2, _LARGEST_STEP))
+            is_open[active] = change > np.maximum(aim, np.minimum(model / 2, _LARGEST_STEP))
             if is_corrected:  # A march will take over from a surface that is not good enough.
-                is_open &= (model < self.tolerance) | (before is None) & (model < _HOPELESS)
-            points, before = points[is_open], values[is_open]
+                is_open[active] &= (model < self.tolerance) | (changes[active] == 1) & (model < _HOPELESS)
             if self._is_last(level):
                 break
-            level += 1
-        return points.index
+            levels[active] += is_open[active]
+        return levels, changes, points.index[is_open]
 
-    def _with_scouts(self, points: Points, plan: Plan, tolerance: float, first: int) -> None:
-        """Of many points a few go first, and the others start near the level that their neighbours needed."""
-        levels, order = np.full(len(points), first), np.argsort(np.abs(points.k))
-        if len(points) > 3 * _SCOUTS:
-            scouts = np.append(order[:-1:_SCOUTS], order[-1])
-            last = self._marched(points[scouts], plan, tolerance, levels[scouts])
-            reached = self.level[points.index[scouts]].clip(max=last) - 1
-            levels[order[:-1]] = np.minimum(reached[:-1], reached[1:]).repeat(_SCOUTS)[: len(order) - 1]
-            order = np.setdiff1d(order, scouts)
-        self._marched(points[order], plan, tolerance, levels[order].clip(first))
+    def _with_scouts(self, points: Points, plan: Plan, tolerance: float, lowest: int) -> None:
+        """Most points start near the level that their neighbours needed.
+
+        A wake feels only the mean of many errors. So its samples take the scouts' level and their error.
+        """
+        scouts = Scouts(points.k)
+        found = self._marched(points[scouts.ahead], plan, tolerance, np.full(len(scouts.ahead), lowest))
+        (levels, errors), others = map(scouts.around, found), points[scouts.behind]
+        if has_slabs(plan) or not self._aim.slack:
+            self._marched(others, plan, tolerance, (levels.min(axis=0) - 1).clip(lowest))
+            return
+        for level, places in grouped(levels.max(axis=0).tolist()):
+            values = self._quantity.marched(
+                level, others[places], (self._problem.planner, plan, 1), tolerance
+            )
+            self._keep(others[places], values, errors.mean(axis=0)[places], level, 1)
 
     def _first_marched(self, plan: Plan, tolerance: float, needed: int) -> int:
         """A level with few functions seldom meets the tolerance, and costs nearly as much as the next."""
@@ -172,23 +194,24 @@ class Solution:
             level += 1
         return level
 
-    def _marched(self, points: Points, plan: Plan, tolerance: float, first: NDArray[np.int_]) -> int:
+    def _marched(
+        self, points: Points, plan: Plan, tolerance: float, first: NDArray[np.int_]
+    ) -> tuple[NDArray[np.int_], RealArray]:
         """The slabs are refined at one level, and the next level gives a correction and its error.
 
-        Each point starts at its `first` level. The result is the highest level that any of them took.
+        Each point starts at its `first` level. The results are its last level and its error there.
         """
-        problem, relative, level = self._problem, self._quantity.relative, int(first.min())
+        problem, relative = self._problem, self._quantity.relative
+        levels, errors, is_left = first.copy(), np.full(len(points), inf), np.ones(len(points), bool)
         marches = Marches(self._quantity, points, plan, tolerance)
         # Coarse slabs disturb the high modes at a joint, and so exaggerate what a level changes.
         slowness = _WEDGE_SLOWNESS if problem.has_wedges else 1
         probe = 2 if problem.has_wedges else 3 if problem.has_joints else 1
         is_whole = not (any(panel.is_faint for panel in plan) or problem.planner.is_open(plan[-1]))
         floor = (INTERPOLATED + NEGLECTED * (not is_whole)) * tolerance + _ROUNDING
-        active = np.zeros(0, np.intp)
-        while len(active) or level <= first.max():
-            if not len(active := np.union1d(active, np.flatnonzero(first == level))):
-                level += 1
-                continue
+        while is_left.any():
+            level = int(levels[is_left].min())
+            (active,) = np.nonzero(is_left & (levels == level))
             coarse, fine = marches.pair(level, probe, active)
             is_last = self._is_last_march(level, plan, tolerance)
             change = slowness * relative(points.k[active], fine - coarse, fine)
@@ -208,8 +231,9 @@ class Solution:
                 error += change + problem.level(level + 1).poles.unseen + floor
                 self._keep(points[ready], values + correction, error, level + 1, fineness)
                 is_open[at] = (error > tolerance) & (change > 0.1 * error) & (not is_last)
-            active, level = active[is_open], level + 1
-        return level
+                errors[ready] = error
+            is_left[active], levels[active] = is_open, level + 1
+        return levels, errors
 
     def _keep(
         self,

@@ -34,7 +34,7 @@ class Extent(NamedTuple):
 
     def degree_at(self, level: int) -> int:
         """Neighbouring levels differ in their degree, so that they show its error too."""
-        return self.degree + level % 2 + 2 * (level // 4)
+        return self.degree + level % 2 + 2 * (level // 6)
 
 
 class Cut(NamedTuple):
@@ -77,7 +77,9 @@ class Cut(NamedTuple):
                     )
                 else:
                     base, waves = min(base, 2 * first or inf), ceil(-log(tolerance) / 2.3)
-                degree = ceil(hypot(waves, -log1p(thickness / base) * log(tolerance) / 7))
+                degree = (round if turn else ceil)(
+                    hypot(waves, -log1p(thickness / base) * log(tolerance) / 7)
+                )
                 yield Extent(start + inner, thickness, base, max(degree, 3), rate)
 
 

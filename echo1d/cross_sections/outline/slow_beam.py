@@ -7,9 +7,11 @@ Each u and v of the analytic basis is continued inwards from its values on the w
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from math import ceil
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from echo1d.cross_sections.outline.analytic import DERIVATIVES, AnalyticBasis, opposite
 from echo1d.cross_sections.outline.curve import Curve, Parity
@@ -18,9 +20,11 @@ from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.monitor import Monitor
 from echo1d.numerics.matrices import apply
 from echo1d.walls.bessels import bessels
+from echo1d.walls.dense import solve
 
 _DAMPING = 1e-11  # of the fit, relative to each dipole's size on the wall
 _LEAST = 1e-60  # A smaller argument would underflow, and K₀ counts only with the factor ν² there.
+_DISTANCES = 56  # over two e-folds, at which the source's own field is taken
 _POINTS = 500  # of a map at a time
 
 
@@ -124,22 +128,29 @@ class SlowVacuum:
         np.multiply(on_wall, root / sizes, out=matrix[:, :nodes])
         matrix[:, nodes:] = _DAMPING * np.eye(dipoles)
         orthonormal, triangle = np.linalg.qr(matrix)
-        projected: np.ndarray = orthonormal[:, :nodes].mT @ (root * data).conj()
-        return np.asarray(np.linalg.solve(triangle, projected.conj()) / sizes.mT)
+        projected = (apply if np.isrealobj(data) else np.matmul)(
+            (root * data).conj().mT, orthonormal[:, :nodes]
+        )
+        return np.asarray(solve(triangle, projected.conj().mT) / sizes.mT)
 
     @cached_property
     def _fitters(self) -> tuple[RealArray, dict[Parity, RealArray]]:
-        """The distinct distances from the source, and what takes g₀ and g₁ at those to the `free_fields`."""
+        """Some distances from the source, and what takes g₀ and g₁ at those to the `free_fields`.
+
+        Both are interpolated in the logarithm of the distance, as there are far more nodes than that needs.
+        """
         curve, root, fitters = self.curve, np.sqrt(self.nodes.dl), {}
         apart = curve.mirrored(self.nodes.z) - self.beam[0]
-        distances, places = np.unique(np.abs(apart), return_inverse=True)
+        logarithms = np.log(np.abs(apart))
+        middle, half = (logarithms.max() + logarithms.min()) / 2, np.ptp(logarithms) / 2 + 1e-3
+        known = chebpts1(ceil(_DISTANCES * np.sqrt(half)) + 6)
+        series = chebvander((logarithms - middle) / half, len(known) - 1)  # [image, node, term]
+        spread = series @ np.linalg.inv(chebvander(known, len(known) - 1))
         factors = np.array([np.ones(apart.shape), apart.real, apart.imag]) / len(curve.images)
         for parity, basis in self.bases.items():
             fit = np.linalg.pinv(root[:, None] * basis.values.real, 1e-7) * root
-            total = np.zeros((len(distances), 3, basis.size))
-            np.add.at(total, places, np.einsum("i,din,fn->indf", curve.signs(parity), factors, fit))
-            fitters[parity] = np.ascontiguousarray(total.transpose(1, 2, 0))
-        return distances, fitters
+            fitters[parity] = fit @ np.einsum("i,din,inr->dnr", curve.signs(parity), factors, spread)
+        return np.exp(middle + half * known), fitters
 
     def continued(self, nu: ComplexArray) -> dict[Parity, Continued]:
         nodes, parities = self.nodes, list(self.bases)

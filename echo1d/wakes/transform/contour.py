@@ -27,7 +27,6 @@ _SMOOTH = 1e-8  # a panel holds when its roughness is this small beside what rea
 _FAINT_BUDGET = 12_000  # samples, after which roughness is left if it is too faint to matter
 _LEAST_BATCH, _BATCH = 768, 16_384  # samples asked for at a time
 _FEW_CELLS = 32
-_JITTER = 1e-3  # of a sample: the most of its error that is taken for noise, in a wall that is known to ring
 _NARROWEST = 1e-12  # of q: rounding hides anything finer
 _LOG_FRACTIONS, _LOG_WEIGHTS = panels.composite_rule(np.array([-4.0, -2.0, 0.0]))  # of the ray, near its end
 
@@ -235,10 +234,9 @@ def _sample(
     weight = envelope(q.real) * length * path.cell / 2
     magnitude = np.abs(values)
     roughness, drift = panels.roughness(values), np.zeros(values[:, 0].shape)
-    if integrand.rings:
-        # A large error comes from misplaced resonances. That is smooth, and excuses no roughness.
+    if integrand.rings:  # A smooth error excuses no roughness.
         drift = 2 * np.median(noise * weight[..., None], axis=1)
-        noise = np.minimum(noise, _JITTER * magnitude)
+        noise = samples.jitter.reshape(noise.shape)
     rounding = 1e-15 * (1 + start[:, None] / length) * magnitude.max(axis=1)
     is_noise = roughness <= 4 * (noise.max(axis=1) + rounding)  # white noise is as large in every coefficient
     # A panel of one cell may be rough from a resonance, which its quadrature does not mind.

@@ -4,7 +4,7 @@ A shallow contour serves a chamber that hardly rings, a deep one serves separate
 even samples serves very many. A short trial tells which is needed, and then checks the one that was chosen.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -198,7 +198,7 @@ class _Choice:
                 if (glance.unresolved <= np.maximum(lost, demand.allowed)).all():
                     return glance, self._scatter(glance)
 
-        grid = self._grid(top)
+        grid = self._grid(top, self._grids_as_deep_as_panels() if integrand.rings else [])
         if grid is not None and max(self._cost(grid, top), _SHORTEST_TRIAL) < on_panels(top):
             contour = self._line(grid, top)
         else:
@@ -240,14 +240,22 @@ class _Choice:
     @cached_property
     def _grids(self) -> list[EvenGrid]:
         """The lines that are as deep as the noise of the samples and the source allow."""
-        survey, demand, source = self.survey, self.demand, self.source
-        q = survey.size
+        survey, demand, q = self.survey, self.demand, self.survey.size
         share = 2 / (q * self.span) * (q * self.span > 60) * (q < demand.top)  # of one step in ∫ noise² dq
         noise = np.linalg.norm(survey.noise * (demand.envelope(q) * np.sqrt(share))[:, None], axis=0)
         if survey.integrand.is_meshed:
             noise *= _NOISIER
         allowed = demand.allowed + 1e-300
-        damping = min(np.log(allowed / (noise + 1e-15 * allowed)).min(), _MOST_DAMPING)
+        return self._grids_for(min(np.log(allowed / (noise + 1e-15 * allowed)).min(), _MOST_DAMPING), allowed)
+
+    def _grids_as_deep_as_panels(self) -> list[EvenGrid]:
+        """They magnify the samples' errors no more than panels do, and their copies stay far below those."""
+        errors = self.survey.noise * self.demand.envelope(self.survey.size)[:, None]
+        allowed = np.maximum(self.demand.allowed, np.pi * errors.max(axis=0) / 3) + 1e-300
+        return self._grids_for(self.grade.damping, allowed)
+
+    def _grids_for(self, damping: float, allowed: RealArray) -> list[EvenGrid]:
+        survey, demand, source = self.survey, self.demand, self.source
         if source.cutoff:
             # The cutoff's own ripple is magnified too, and a long profile's spectrum is known near the axis.
             length = max(source.tail - source.head, 1e-300)
@@ -257,11 +265,11 @@ class _Choice:
         e_folds = max(np.log(margin * self._peak / allowed).max(), 5 if source.cutoff else -np.log(_FAINT))
         return possible_grids(survey.integrand, self.span, damping, e_folds) if damping > 2 else []
 
-    def _grid(self, top: float) -> EvenGrid | None:
+    def _grid(self, top: float, others: Sequence[EvenGrid] = ()) -> EvenGrid | None:
         """The cheapest line up to `top`. The handover must end below the cutoff, which is not analytic."""
         cutoff = self.source.cutoff
         clear = min(top, self.source.top) * (1 - (cutoff.edge if cutoff else CLEAN).share)
-        grids = [grid for grid in self._grids if grid.handed_over < clear]
+        grids = [grid for grid in (*self._grids, *others) if grid.handed_over < clear]
         return min(grids, key=lambda grid: self._cost(grid, top), default=None)
 
     def _cost(self, grid: EvenGrid | None, top: float) -> float:

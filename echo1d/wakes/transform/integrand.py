@@ -17,6 +17,7 @@ from echo1d.model.corrugation import Echoes
 
 RAY_ANGLE = np.pi / 6  # below the real axis: well clear of the resonances and of the imaginary axis' poles
 RAY = complex(np.cos(RAY_ANGLE), -np.sin(RAY_ANGLE))
+_JITTER = 1e-3
 _CHEAP = 200_000  # samples in the budget of one contour
 
 Factor = Callable[[ComplexArray], ComplexArray]
@@ -28,6 +29,11 @@ class Samples(NamedTuple):
 
     values: ComplexArray
     noise: RealArray
+
+    @property
+    def jitter(self) -> RealArray:
+        """In a wall that rings, a larger error than this comes from misplaced resonances, and is smooth."""
+        return np.minimum(self.noise, _JITTER * np.abs(self.values))
 
 
 @dataclass(frozen=True)

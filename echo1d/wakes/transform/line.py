@@ -23,6 +23,7 @@ from echo1d.wakes.transform.integrand import RAY_ANGLE, Envelope, Integrand, Sam
 from echo1d.wakes.transform.source import Source
 
 _MOST_E_FOLDS = 16.0  # that are taken without need, where the noise allows them at no cost
+_COHERENT = 5.0  # times η: how far the error from a misplaced resonance keeps its sign
 _PANEL_START = 150  # samples that the ordinary contour takes, however short it is
 
 
@@ -104,6 +105,7 @@ class EvenGrid:
 class Line:
     grid: EvenGrid
     samples: Samples
+    rings: bool  # whether only the samples' `jitter` is noise
 
     def integral(self, source: Source) -> Callable[[RealArray], RealArray]:
         """The line's part of the wake [s, column] of this source."""
@@ -128,8 +130,12 @@ class Line:
         """The error of each wake from the noise of the samples and from the copies."""
         grid, noise = self.grid, self.samples.noise
         weights = grid.step * envelope(grid.points(0, len(noise)).real)[:, None]
+        drift = (
+            np.linalg.norm(noise * weights, axis=0) * sqrt(_COHERENT * grid.depth / grid.step) * self.rings
+        )
+        noise = self.samples.jitter if self.rings else noise
         scatter = np.linalg.norm(noise * weights, axis=0) * exp(grid.depth * grid.span)
-        return scatter + exp(-grid.e_folds) * peak
+        return scatter + drift + exp(-grid.e_folds) * peak
 
 
 def possible_grids(integrand: Integrand, span: float, damping: float, e_folds: float) -> list[EvenGrid]:
@@ -158,7 +164,9 @@ def sample_line(integrand: Integrand, grid: EvenGrid, top: float) -> Line:
             )
         kept[grid] = new
     values, noise = kept[grid]
-    return Line(grid, integrand.scaled(grid.points(0, count), Samples(values[:count], noise[:count])))
+    return Line(
+        grid, integrand.scaled(grid.points(0, count), Samples(values[:count], noise[:count])), integrand.rings
+    )
 
 
 def _kept(integrand: Integrand) -> dict[EvenGrid, Samples]:
