@@ -73,16 +73,20 @@ def equal_walls(block: Block, gap: Gap) -> None:
     for i in range(0, block.count, LANES):
         wave, wall = load_wave(block, i), load_wall(block.wall, block.count, i)
         ky, direct, y = _harmonic(wave)
-        t = tanh_and_sech(ky * gap.size)[0]
+        t, sech = tanh_and_sech(ky * gap.size)
         y_even, y_odd = _admittances(block, gap, i, y, t)
-        even, det_even, growth_even = _wall_field(wall.z, y_even, 2 * direct / (1 + t))
-        odd, det_odd, growth_odd = _wall_field(wall.z, y_odd, 2 * direct * t / (1 + t))
-        field = Matrix(0.5 * even, spread(0j), spread(0j), 0.5 * odd)
-        source = witness = _even_and_odd(ky, t, gap.size, gap.source)
-        if gap.witness != gap.source:
-            witness = _even_and_odd(ky, t, gap.size, gap.witness)
-        z = mul(transpose(source), mul(field, witness))
-        odd_share = _size(source.m21 * field.m22 * witness.m21) / (_size(z.m11) + TINY)
+        direct *= 2 / (1 + t)
+        even, det_even, growth_even = _wall_field(wall.z, y_even, direct)
+        odd, det_odd, growth_odd = _wall_field(wall.z, y_odd, direct * t)
+        if gap.source == gap.witness == 0:
+            half, odd_share = 0.5 * sech * sech, spread(0.0)
+            z = Matrix(half * even, spread(0j), spread(0j), half * odd / t / t)
+        else:
+            source = witness = _even_and_odd(ky, t, gap.size, gap.source)
+            if gap.witness != gap.source:
+                witness = _even_and_odd(ky, t, gap.size, gap.witness)
+            z = mul(transpose(source), mul(Matrix(0.5 * even, spread(0j), spread(0j), 0.5 * odd), witness))
+            odd_share = 0.5 * _size(source.m21 * odd * witness.m21) / (_size(z.m11) + TINY)
         growth = maximum(growth_even, growth_odd)
         _store_planar(
             block, gap, i, ky, z, growth, maximum(growth_even, minimum(odd_share, 1.0) * growth_odd)

@@ -28,7 +28,7 @@ from echo1d.kernels.simd.algebra import (
 from echo1d.kernels.simd.elementary import exp, log, norm, sqrt, tanh_and_sech
 from echo1d.kernels.simd.lane_types import Complex, Mask
 from echo1d.kernels.simd.lanes import any_lane, real_abs, spread, where
-from echo1d.kernels.system import Rates, coefficients, matrix_a, matrix_b, outgoing, rates
+from echo1d.kernels.system import Rates, coefficients, isotropic_rates, matrix_a, matrix_b, outgoing, rates
 
 _LN2 = _log(2)
 _QUARTER_WAVE = 30.0**2  # |sech|² above which the two terms of the formula would cancel
@@ -41,7 +41,7 @@ def cross(block: Block, slab: Slab) -> None:
         wave = load_wave(block, i)
         medium = medium_at(slab, wave, spread(0.0))
         wall = load_wall(block.wall, block.count, i)
-        wall = cross_uniform(block, slab, wall, wave, medium, spread(1 + 0j), spread(slab.thickness + 0j))
+        wall = cross_uniform(block, slab, wall, wave, medium, spread(1.0), spread(slab.thickness + 0j))
         store_wall(block, i, wall)
 
 
@@ -81,10 +81,11 @@ def cross_uniform(
     block: Block, slab: Slab, wall: Wall, wave: Wave, medium: Medium, g: Complex, thickness: Complex
 ) -> Wall:
     """Carry the wall across a slice in which the medium and g are constant."""
-    m = rates(block, wave, medium, g)
+    m = isotropic_rates(wave, medium, g) if slab.is_isotropic else rates(block, wave, medium, g)
     of_a, of_b = coefficients(block, wave, medium)
-    a, minus_b = matrix_a(of_a, g, spread(1 + 0j)), matrix_b(of_b, g, spread(-1 + 0j))
-    fast, slow = sqrt(m.fast2), sqrt(m.slow2)
+    a, minus_b = matrix_a(of_a, g, spread(1.0)), matrix_b(of_b, g, spread(-1.0))
+    fast = sqrt(m.fast2)
+    slow = fast if slab.is_isotropic else sqrt(m.slow2)
     z, log_det, left = wall.z, wall.log_det, thickness
     for part in range(_MOST_PARTS):
         step = left
@@ -92,7 +93,7 @@ def cross_uniform(
         if part < _MOST_PARTS - 1 and any_lane(worst > _QUARTER_WAVE):
             step = where(worst > _QUARTER_WAVE, 0.4142 * left, left)  # not a simple fraction of a wave
             t, s, worst = _tanh_and_sech(slab, m, fast, slow, step)
-        crossed, denominator = mul(t, a), spread(1 + 0j)
+        crossed, denominator = scale(t.m11, a) if slab.is_isotropic else mul(t, a), spread(1 + 0j)
         if any_lane(~(norm(z.m11) + norm(z.m22) == 0)):  # The second term vanishes on a perfect conductor.
             beyond, denominator = terminate_with_admittance(z, symmetrised(mul(minus_b, t)))
             crossed = add(crossed, mul(s, mul(beyond, transpose(s))))

@@ -7,7 +7,7 @@ and the right. No growing solution can then swamp the other one, as it would in 
 
 from typing import NamedTuple
 
-from echo1d.kernels.bessel import Bessel, bessel
+from echo1d.kernels.bessel import bessel
 from echo1d.kernels.blocks import Wall, Wave, load_wall, load_wave, store_wall
 from echo1d.kernels.medium import Medium, medium_at
 from echo1d.kernels.records import LANES, Block, Slab
@@ -64,22 +64,20 @@ def open_out(block: Block, slab: Slab) -> None:
         medium = medium_at(slab, wave, spread(0.0))
         nu2_eps, nu2_mu = _transverse_rates(medium)
         log_gamma = _INFINITE * maximum(1.0, 1e-20 / (norm(wave.k) * r2 + 1e-100))  # it must outweigh 1/(kr)²
-        p_eps, k_eps = p_mu, k_mu = _decaying(m, slab.inner * outgoing(nu2_eps, wave), log_gamma)
+        p_eps, log_eps = p_mu, log_mu = _decaying(block, slab.inner * outgoing(nu2_eps, wave), log_gamma)
         if m == 0:
             z11 = wave.over_k / (medium.eps_z * r2 * p_eps)
             store_wall(block, i, Wall(symmetric(z11, spread(0j), spread(0j)), spread(0j)))
             continue
         if not slab.is_isotropic:
-            p_mu, k_mu = _decaying(m, slab.inner * outgoing(nu2_mu, wave), log_gamma)
+            p_mu, log_mu = _decaying(block, slab.inner * outgoing(nu2_mu, wave), log_gamma)
         nu2, eps, mu = medium.nu2_e, medium.eps_t, medium.mu_t
         p_eps, p_mu = p_eps * medium.eps_z / eps, p_mu * medium.mu_z / mu
         s = m * (p_eps + p_mu) + nu2 * r2 * p_eps * p_mu
         slope = m + nu2 * r2 * p_eps
         over = wave.over_k / (eps * slope)
         z = symmetric(nu2 * over, wave.kz * m * over, (m * m - wave.k * wave.k * eps * mu * r2 * s) * over)
-        log_det = spread(0j)
-        if block.wants_determinant:
-            log_det = log(slope) + log(k_eps.k) + k_eps.log_scale + log(k_mu.k) + k_mu.log_scale
+        log_det = log(slope) + log_eps + log_mu if block.wants_determinant else spread(0j)
         store_wall(block, i, Wall(z, log_det))
 
 
@@ -90,11 +88,12 @@ def _transverse_rates(medium: Medium) -> tuple[Complex, Complex]:
 
 
 @kernel
-def _decaying(m: int, z: Complex, log_gamma: Real) -> tuple[Complex, Bessel]:
-    """Return K_{m−1}/(z·K_m), with its limit at z = 0, and the Bessel functions that it comes from."""
+def _decaying(block: Block, z: Complex, log_gamma: Real) -> tuple[Complex, Complex]:
+    """Return K_{m−1}/(z·K_m), with its limit at z = 0, and for a determinant a scaled ln K_m."""
+    m = int(block.order)
     values = bessel(m, where(norm(z) > 1e-100, z, 1e-50))
     ratio = where(norm(z) == 0, join(log_gamma, 0.0), values.decaying) if m == 1 else values.decaying
-    return ratio, values
+    return ratio, log(values.k) + values.log_scale if block.wants_determinant else z
 
 
 class Transfer(NamedTuple):

@@ -34,7 +34,7 @@ def images(block: Block, walls: SideWalls) -> None:
         size = modulus(nu)
         # The step follows the strip in which the integrand is analytic, and its width where ν₀ is large.
         strip = minimum(pi / 2 - real_abs(argument(nu)), argument(join(abs(rise), nearest)))
-        step = minimum(0.18 * strip, 0.4 / real_sqrt(size * (4 * w + abs(rise))))
+        step = strip * minimum(0.18, 0.42 / real_sqrt(size * (4 * w + abs(rise))))
         growth, rising, weight = exp(join(step, 0.0)).real, spread(1.0), 0.5 * step
         value = dx = dy = dx_dx0 = dx_dx = dy_dy = dx_dy = dx0_dy = spread(0j)
         is_open = nu.real * nearest < 700

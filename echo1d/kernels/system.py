@@ -6,7 +6,7 @@ from echo1d.kernels.blocks import Wave, is_tm_only
 from echo1d.kernels.medium import Medium
 from echo1d.kernels.records import Block
 from echo1d.kernels.runtime.build import kernel
-from echo1d.kernels.simd.algebra import Matrix, symmetric
+from echo1d.kernels.simd.algebra import Matrix, symmetric, zero
 from echo1d.kernels.simd.elementary import norm, sqrt
 from echo1d.kernels.simd.lane_types import Complex
 from echo1d.kernels.simd.lanes import spread, where
@@ -86,6 +86,13 @@ def rates(block: Block, wave: Wave, medium: Medium, g: Complex) -> Rates:
     smaller = _quotient(m12 * m21, where(first_is_larger, first, second))
     excess = Matrix(where(first_is_larger, first, smaller), m12, m21, where(first_is_larger, smaller, second))
     return Rates(fast2, slow2, excess)
+
+
+@kernel
+def isotropic_rates(wave: Wave, medium: Medium, g: Complex) -> Rates:
+    """In an isotropic medium M is a multiple of the identity."""
+    q = wave.q / g
+    return Rates(medium.nu2_e + q * q, medium.nu2_e + q * q, zero())
 
 
 @kernel

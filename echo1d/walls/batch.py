@@ -140,7 +140,8 @@ class Batch:
         """Find the e-folds in front of each meshed slab. A determinant needs every slab, and gets 0."""
         meshed = [index for index, (layer, _) in enumerate(slabs) if layer.step is not Step.MATCH]
         shields = {}
-        self._shielding[:] = 0
+        if meshed:
+            self._shielding[:] = 0
         for start, stop in pairwise([0, *meshed]):
             for _, slab in slabs[start:stop] if not self.block.wants_determinant else ():
                 self.run("depth.shield", slab)

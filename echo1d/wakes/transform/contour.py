@@ -149,7 +149,8 @@ class Contour:
         return float((FADED / self.widths[self.edges + self.widths > wavenumber]).max(initial=0))
 
     def up_to(self, top: float) -> "Contour":
-        return replace(self, top=min(top, self.top))
+        """For a source that has died away at `top`. A line magnifies what is left, so it goes on a little."""
+        return replace(self, top=min(top, self.top), line=self.line and self.line.up_to(1.3 * top))
 
     def scatter(self, farthest: float) -> RealArray:
         """The error of each wake out to s = `farthest` that comes from noise and from rounding."""

@@ -107,6 +107,10 @@ class Line:
     samples: Samples
     rings: bool  # whether only the samples' `jitter` is noise
 
+    def up_to(self, top: float) -> "Line":
+        count = self.grid.count(max(top, self.grid.handed_over))
+        return replace(self, samples=Samples(*(array[:count] for array in self.samples)))
+
     def integral(self, source: Source) -> Callable[[RealArray], RealArray]:
         """The line's part of the wake [s, column] of this source."""
         grid = self.grid
@@ -130,12 +134,11 @@ class Line:
         """The error of each wake from the noise of the samples and from the copies."""
         grid, noise = self.grid, self.samples.noise
         weights = grid.step * envelope(grid.points(0, len(noise)).real)[:, None]
-        drift = (
-            np.linalg.norm(noise * weights, axis=0) * sqrt(_COHERENT * grid.depth / grid.step) * self.rings
-        )
-        noise = self.samples.jitter if self.rings else noise
-        scatter = np.linalg.norm(noise * weights, axis=0) * exp(grid.depth * grid.span)
-        return scatter + drift + exp(-grid.e_folds) * peak
+        scatter, drift = np.linalg.norm(noise * weights, axis=0), 0.0
+        if self.rings:
+            drift = scatter * sqrt(_COHERENT * grid.depth / grid.step)
+            scatter = np.linalg.norm(self.samples.jitter * weights, axis=0)
+        return scatter * exp(grid.depth * grid.span) + drift + exp(-grid.e_folds) * peak
 
 
 def possible_grids(integrand: Integrand, span: float, damping: float, e_folds: float) -> list[EvenGrid]:
