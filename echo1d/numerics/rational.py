@@ -10,7 +10,7 @@ from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.numerics.bisection import Indices
 
 _FEWEST, _MOST = 9, 21  # samples behind one value. Each is one more than a multiple of four.
-_WORTH_A_ROUND = 6  # A further round of sampling costs about as much as so many samples.
+_WORTH_A_ROUND = 16  # A further round of sampling costs about as much as so many samples.
 _TINY, _BLUR = 1e-280, 1e-14
 
 

@@ -51,7 +51,8 @@ class WakeFunction(StagedWake):
         source = Source(cutoff=cutoff)
         contour, error = choose_contour(self._survey, self._grade, demand, source, farthest, self._effort)
         if contour.top == cutoff.top:
-            nearest = cutoff.blur
+            # Where F has died away below the cutoff, as it does for a slow beam, nothing is blurred.
+            nearest = cutoff.blur if cutoff.start < self._survey.integrand.vanishes_above else 0.0
             error += np.hypot(
                 contour.unresolved, contour.rings_at_top * self._survey.ringing_above(cutoff.middle)
             )

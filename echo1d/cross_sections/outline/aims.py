@@ -45,7 +45,7 @@ class Aim(NamedTuple):
 class WakeAims(NamedTuple):
     envelope: Callable[[RealArray], RealArray]  # of the bunch's spectrum, over k_z
     farthest: float
-    rings: bool
+    is_lined: bool
     k_z: RealArray  # It rises, and covers all that a wake can feel.
     weights: (
         RealArray  # [term, k_z]: the size of k·Z in a similar chamber, which is a wake's integrand in ln k
@@ -54,7 +54,7 @@ class WakeAims(NamedTuple):
     def at(self, k_z: RealArray, decay: RealArray, tolerance: float) -> list[Aim]:
         """`decay` is a slow beam's, in e-folds. The aims come in whole decades, so that many k share one."""
         is_static = self.k_z * self.farthest < 1
-        if self.rings:  # The long lines of such a wall magnify the errors of all its samples.
+        if self.is_lined:  # The long lines of such a wall magnify the errors of all its samples.
             slack = tolerance / self.envelope(k_z).clip(1e-30, 1) / self._share(k_z, is_static)
         else:
             slack = tolerance / (self.envelope(k_z) * _METAL_GROWTH).clip(1e-30, 1)

@@ -14,6 +14,7 @@ _QUASI_STATIC = 0.5  # k times the chamber's size, or a wave's phase across a la
 _FAR_BELOW = 0.1  # k² over that at which a metal's surface resonates with the vacuum
 _HIDDEN = 1e-6  # of the tolerance: the power that may enter a layer which rings
 _METAL = 30.0  # times k; an admittance above this is a metal's
+_LOSSY = 0.1  # the share of an admittance that takes power, above which resonances are broad
 # The cost in cells of a round mesh: of a local surface, and of a shell or a slab for each entry of a matrix.
 _LOCAL_CELLS, _CELLS_PER_ENTRY = 2000, 8
 _SLABS_PER_PANEL = 4
@@ -45,9 +46,13 @@ class Foresight:
             is_calm &= (is_thin | is_diffusive).all(axis=(0, 1)) | (strength < _HIDDEN * self._tolerance)
         return self.needs_march & ~is_calm
 
-    def rings_openly(self) -> NDArray[np.bool_]:
+    def is_lined(self) -> NDArray[np.bool_]:
         """Whether it may ring with no metal in front."""
         return self.may_ring() & (np.abs(self._surface.y) < _METAL * self._points.k.real)
+
+    def rings_sharply(self) -> NDArray[np.bool_]:
+        """Whether it is lined, and no absorber such as a ferrite damps the lining."""
+        return self.is_lined() & (np.abs(self._surface.y.imag) < _LOSSY * np.abs(self._surface.y))
 
     def radians(self) -> np.ndarray:
         """How far the waves turn across the layers where those may ring, and otherwise 0."""

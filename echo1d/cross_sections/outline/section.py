@@ -32,6 +32,7 @@ from echo1d.model.terms import ON_AXIS, TERMS
 
 _CLOSE = 0.06  # the beam's distance from the wall over the outline's reach
 _MAIN_TERMS = ("longitudinal", "dipolar_y")
+_FEW = 3  # frequencies of the foresight, which do not make a wall a lined one
 _GRID_RADIANS = 20.0  # across the layers, by the plan, which rounds them up
 
 
@@ -79,7 +80,8 @@ class Outline(CrossSection):
 
     def for_wakes(self, envelope: Callable[[RealArray], RealArray], farthest: float) -> "Outline":
         eased = self.with_settings(self.settings)
-        eased._wake = WakeAims(envelope, farthest, self.is_known_to_ring, *self._weights)
+        is_lined = bool(self._foresight.is_lined().sum() > _FEW)
+        eased._wake = WakeAims(envelope, farthest, is_lined, *self._weights)
         return eased
 
     @cached_property
@@ -105,7 +107,11 @@ class Outline(CrossSection):
 
     @cached_property
     def is_known_to_ring(self) -> bool:
-        return bool(Foresight(self.problem, np.geomspace(0.1, 100, 16)).rings_openly().sum() > 3)
+        return bool(self._foresight.rings_sharply().sum() > _FEW)
+
+    @cached_property
+    def _foresight(self) -> Foresight:
+        return Foresight(self.problem, np.geomspace(0.1, 100, 16))
 
     def affordable_k(self, highest: float) -> float:
         """The grid ends where a lining's poles become a forest, or too many for the functions on the wall."""

@@ -33,8 +33,11 @@ class Extent(NamedTuple):
     is_backed: bool = False  # by a perfect conductor
 
     def degree_at(self, level: int) -> int:
-        """Neighbouring levels differ in their degree, so that they show its error too."""
-        return self.degree + level % 2 + 2 * (level // 6)
+        """Neighbouring levels differ in their degree, so that they show its error too.
+
+        The short functions of a high level die quickly across a shell, which a low degree feels first.
+        """
+        return self.degree + level % 2 + 2 * (level // (4 if self.degree < 9 else 6))
 
 
 class Cut(NamedTuple):
@@ -77,7 +80,7 @@ class Cut(NamedTuple):
                     )
                 else:
                     base, waves = min(base, 2 * first or inf), ceil(-log(tolerance) / 2.3)
-                degree = (round if turn else ceil)(
+                degree = (round if self.turn > _LEAST_TURN else ceil)(
                     hypot(waves, -log1p(thickness / base) * log(tolerance) / 7)
                 )
                 yield Extent(start + inner, thickness, base, max(degree, 3), rate)

@@ -234,9 +234,8 @@ def _sample(
     values, noise = samples.values.reshape(*q.shape, -1), samples.noise.reshape(*q.shape, -1)
     weight = envelope(q.real) * length * path.cell / 2
     magnitude = np.abs(values)
-    roughness, drift = panels.roughness(values), np.zeros(values[:, 0].shape)
+    roughness, drift = panels.roughness(values), 2 * np.median(noise * weight[..., None], axis=1)
     if integrand.rings:  # A smooth error excuses no roughness.
-        drift = 2 * np.median(noise * weight[..., None], axis=1)
         noise = samples.jitter.reshape(noise.shape)
     rounding = 1e-15 * (1 + start[:, None] / length) * magnitude.max(axis=1)
     is_noise = roughness <= 4 * (noise.max(axis=1) + rounding)  # white noise is as large in every coefficient

@@ -125,7 +125,16 @@ class _Choice:
         contour = self._line(grid, reach)
         if contour.top == top and (calmer := self._shallower_grid(contour)):
             contour = self._line(calmer, top)
+        if contour.top < top and contour.line and self._is_calm_above(contour.top):
+            contour = replace(contour, unresolved=self.demand.allowed)
         return self._checked(contour, shallow)
+
+    def _is_calm_above(self, top: float) -> bool:
+        """Whether panels find nothing that a cutoff at `top` would lose. The survey cannot tell that."""
+        demand, start = self.demand, Cutoff(top).start / 2  # A panel is judged by its lower end.
+        above = replace(demand, envelope=lambda q: demand.envelope(q) * (q > start))
+        trial = replace(self, demand=above)._panels(self.grade.damping, _SHALLOW_BUDGET)
+        return trial.top == demand.top and bool((trial.unresolved <= demand.allowed).all())
 
     def _shallower_grid(self, contour: Contour) -> EvenGrid | None:
         """The grid to try next if a line's samples are noisier than the survey foretold, and one will do."""

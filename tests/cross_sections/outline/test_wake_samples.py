@@ -1,4 +1,4 @@
-"""The samples of a wake that follow their scouts, against round pipes and against points solved alone."""
+"""The samples that a wake takes of an outline, against round pipes and against points solved alone."""
 
 import numpy as np
 
@@ -35,3 +35,14 @@ def test_a_lined_circle_has_the_round_pipes_potential_far_behind_the_bunch():
     for name in ("longitudinal", "dipolar_y"):
         assert abs(circle.terms[name] - exact.terms[name]).max() < circle.error * abs(exact.terms[name]).max()
     assert circle.error < 2e-3
+
+
+def test_a_lining_on_a_ferrite_is_followed_far_behind_the_bunch():
+    """It hardly rings, so a few samples serve all distances."""
+    layers = [{"material": "alumina", "thickness": 3e-3}, {"material": "ferrite", "thickness": 0.02}]
+    s, tables = np.linspace(0, 10, 500), {"beam": {"sigma_z": 5e-3}, "solver": {"tolerance": 1e-4}}
+    decks = [deck_of(shape, layers, **tables) for shape in (ellipse(), pipe(RADIUS))]
+    circle, exact = (compute_wakes(deck, s, deck.beam.bunch) for deck in decks)
+    for name in ("longitudinal", "dipolar_y"):
+        assert abs(circle.terms[name] - exact.terms[name]).max() < 1e-3 * abs(exact.terms[name]).max()
+    assert circle.error < 1e-3
