@@ -33,6 +33,14 @@ class Bessel(NamedTuple):
     log_scale: Complex
 
 
+class Hankel(NamedTuple):
+    """Hankel's series for a large z."""
+
+    of_k: Complex  # K_m·exp(z)·√(2z/π)
+    product: Complex  # K_m times the part of I_m that grows as exp(z)
+    slope: Complex  # −z·K′/K
+
+
 def tabulate(block: Block, rows: Rows) -> None:
     """Store the members of `Bessel` for the block's order, with its k as the argument."""
     for i in range(0, block.count, LANES):
@@ -42,20 +50,25 @@ def tabulate(block: Block, rows: Rows) -> None:
 
 @kernel
 def bessel(m: int, z: Complex) -> Bessel:
-    size = modulus(z)
-    limit = _ASYMPTOTIC + 0.25 * m * m
+    size, limit = modulus(z), large(m)
     is_large = size >= limit
     result = Bessel(z, z, z, z, z)
     # Lanes that take the other way get a harmless argument.
     if any_lane(is_large):
-        result = _hankel(m, where(is_large, z, 1e3 * limit))
+        result = _by_hankel(m, where(is_large, z, 1e3 * limit))
     if any_lane(~is_large):
         result = where(is_large, result, _by_recurrence(m, where(size < limit, z, 1e-3)))
     return result
 
 
 @kernel
-def _hankel(m: int, z: Complex) -> Bessel:
+def large(m: int) -> float:
+    """The |z| from which `hankel` holds."""
+    return _ASYMPTOTIC + 0.25 * m * m
+
+
+@kernel
+def hankel(m: int, z: Complex) -> Hankel:
     """Sum Hankel's series Σ a_j/z^j for K and Σ a_j/(−z)^j for I, which share their even and odd terms."""
     over_z = 1 / z
     over_z2, reach = over_z * over_z, largest(norm(over_z))
@@ -73,10 +86,15 @@ def _hankel(m: int, z: Complex) -> Bessel:
         if bound < _NEGLIGIBLE:
             break
     plain, of_i = even + odd * over_z, even - odd * over_z
-    slope = z + 0.5 + (even_slope + odd_slope * over_z) / plain  # −z·K′/K
+    return Hankel(plain, 0.5 * of_i * plain * over_z, z + 0.5 + (even_slope + odd_slope * over_z) / plain)
+
+
+@kernel
+def _by_hankel(m: int, z: Complex) -> Bessel:
+    (plain, product, slope), over_z = hankel(m, z), 1 / z
     if any_lane(z.real < 20):  # I_m also holds a wave that has come back from the axis
-        of_i += where(z.imag < 0, -1j, 1j) * (1 - 2 * (m % 2)) * exp(-2 * z) * plain
-    product = 0.5 * of_i * plain * over_z
+        product += where(z.imag < 0, -0.5j, 0.5j) * (1 - 2 * (m % 2)) * exp(-2 * z) * (plain * plain * over_z)
+    over_z2 = over_z * over_z
     k, log_scale = plain * sqrt(0.5 * pi * over_z), spread(0j)
     for n in range(1, m + 1):
         k *= z * (0.5 / n)

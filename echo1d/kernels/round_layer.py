@@ -7,7 +7,7 @@ and the right. No growing solution can then swamp the other one, as it would in 
 
 from typing import NamedTuple
 
-from echo1d.kernels.bessel import bessel
+from echo1d.kernels.bessel import bessel, hankel, large
 from echo1d.kernels.blocks import Wall, Wave, load_wall, load_wave, store_wall
 from echo1d.kernels.medium import Medium, medium_at
 from echo1d.kernels.records import LANES, Block, Slab
@@ -91,6 +91,8 @@ def _transverse_rates(medium: Medium) -> tuple[Complex, Complex]:
 def _decaying(block: Block, z: Complex, log_gamma: Real) -> tuple[Complex, Complex]:
     """Return K_{m−1}/(z·K_m), with its limit at z = 0, and for a determinant a scaled ln K_m."""
     m = int(block.order)
+    if not (block.wants_determinant or any_lane(~(norm(z) >= large(m) ** 2))):
+        return (hankel(m, z).slope - m) / (z * z), z
     values = bessel(m, where(norm(z) > 1e-100, z, 1e-50))
     ratio = where(norm(z) == 0, join(log_gamma, 0.0), values.decaying) if m == 1 else values.decaying
     return ratio, log(values.k) + values.log_scale if block.wants_determinant else z
@@ -108,20 +110,23 @@ class Transfer(NamedTuple):
 def _transfer(block: Block, nu2: Complex, weight: Complex, inner: Real, thickness: Real) -> Transfer:
     m, nu, outer = int(block.order), sqrt(nu2), inner + thickness
     z1, z2 = nu * inner, nu * outer
-    near, far = bessel(m, z1), bessel(m, z2)
-    ratio, exponent = far.k / near.k, far.log_scale - near.log_scale - nu * thickness
-    if m == 1:
-        ratio *= inner / outer
-    elif m > 1:
-        exponent -= m * real_log(outer / inner)
+    if any_lane(~(norm(z1) >= large(m) ** 2)):
+        near, far = bessel(m, z1), bessel(m, z2)
+        ratio, exponent = far.k / near.k, far.log_scale - near.log_scale - nu * thickness
+        if m == 1:
+            ratio *= inner / outer
+        elif m > 1:
+            exponent -= m * real_log(outer / inner)
+        slope1, slope2 = m + z1 * z1 * near.decaying, m + z2 * z2 * far.decaying  # −z·K′/K
+        product1, product2 = near.product, far.product
+    else:  # Any second solution serves as I_m here, so the wave that comes back from the axis is left out.
+        (k1, product1, slope1), (k2, product2, slope2) = hankel(m, z1), hankel(m, z2)
+        ratio, exponent = k2 / k1 * real_sqrt(inner / outer), -nu * thickness
     kappa, log_kappa = ratio * exp(exponent), log(ratio) + exponent if block.wants_determinant else exponent
-    slope1, slope2 = m + z1 * z1 * near.decaying, m + z2 * z2 * far.decaying  # −z·K′/K
     # `split` turns the outer values into the amounts of I and of K, and `gather` those into the inner values.
     kappa2, over_weight = kappa * kappa, 1 / weight
-    split = Matrix(
-        kappa2 * slope2, -kappa2 * over_weight, 1 - far.product * slope2, far.product * over_weight
-    )
-    gather = Matrix(near.product, spread(1 + 0j), weight * (near.product * slope1 - 1), weight * slope1)
+    split = Matrix(kappa2 * slope2, -kappa2 * over_weight, 1 - product2 * slope2, product2 * over_weight)
+    gather = Matrix(product1, spread(1 + 0j), weight * (product1 * slope1 - 1), weight * slope1)
     return Transfer(mul(gather, split), kappa, log_kappa)
 
 

@@ -66,8 +66,10 @@ class Batch:
     def carry(self, layers: list[Crossing], fineness: Fineness) -> ComplexArray:
         """Carry the block's wall inwards through these layers, and return its rows at their inner face."""
         wall = self.rows(WALL_ROWS)
-        wall[:], self.block.wall = 0, wall.ctypes.data  # a perfect conductor, unless the last layer is open
         slabs = [(layer, self.sampled(slab)) for layer in layers for slab in layer.slabs]
+        self.block.wall = wall.ctypes.data
+        if not (slabs and slabs[-1][0].step is Step.MATCH and slabs[-1][1].thickness == inf):
+            wall[:] = 0  # a perfect conductor
         shields = self._shields(slabs)
         for index, (layer, slab) in reversed(list(enumerate(slabs))):
             if layer.step is Step.MATCH:

@@ -105,7 +105,7 @@ class EvenGrid:
 class Line:
     grid: EvenGrid
     samples: Samples
-    rings: bool  # whether only the samples' `jitter` is noise
+    rings: bool = False  # whether only the samples' `jitter` is noise
 
     def up_to(self, top: float) -> "Line":
         count = self.grid.count(max(top, self.grid.handed_over))
