@@ -16,7 +16,8 @@ from echo1d.cross_sections.outline.interior import Interior, driven_parities, in
 from echo1d.cross_sections.outline.nodes import nodes_below
 from echo1d.cross_sections.outline.plane_stack import Stretch
 from echo1d.cross_sections.outline.problem import Cuts, Points, Problem, Vacuums
-from echo1d.cross_sections.outline.refinement import Solution, grouped
+from echo1d.cross_sections.outline.refinement import Solution
+from echo1d.cross_sections.outline.results import grouped
 from echo1d.cross_sections.outline.steps import Plan, Slabs, thin_limit
 from echo1d.cross_sections.outline.terms import Derivatives
 from echo1d.materials.response import permeability, permittivity

@@ -12,7 +12,8 @@ from echo1d.cross_sections.outline.nodes import nodes_below
 from echo1d.cross_sections.outline.plane_stack import stretches_of
 from echo1d.cross_sections.outline.problem import Cuts, Points, Problem, Vacuums
 from echo1d.cross_sections.outline.quantity import Quantity
-from echo1d.cross_sections.outline.refinement import Solution, grouped
+from echo1d.cross_sections.outline.refinement import Solution
+from echo1d.cross_sections.outline.results import grouped
 from echo1d.cross_sections.outline.steps import Plan, has_slabs, thin_limit
 from echo1d.cross_sections.outline.terms import Derivatives
 from echo1d.model.arrays import ComplexArray, RealArray

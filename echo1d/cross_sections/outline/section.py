@@ -17,7 +17,7 @@ from echo1d.cross_sections.outline.aims import Aim, WakeAims
 from echo1d.cross_sections.outline.foresight import Foresight
 from echo1d.cross_sections.outline.form_factors import form_factors
 from echo1d.cross_sections.outline.problem import Problem
-from echo1d.cross_sections.outline.refinement import grouped
+from echo1d.cross_sections.outline.results import grouped
 from echo1d.cross_sections.outline.smooth import solve_smoothly
 from echo1d.cross_sections.outline.terms import Derivatives
 from echo1d.cross_sections.round import Round

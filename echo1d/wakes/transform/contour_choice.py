@@ -4,7 +4,7 @@ A shallow contour serves a chamber that hardly rings, a deep one serves separate
 even samples serves very many. A short trial tells which is needed, and then checks the one that was chosen.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,7 +15,8 @@ from echo1d.model.corrugation import Echoes
 from echo1d.numerics.panels import ORDER
 from echo1d.numerics.windows import CLEAN, Cutoff
 from echo1d.wakes.transform.contour import Contour, Demand, Path, trace
-from echo1d.wakes.transform.line import EvenGrid, possible_grids, sample_line, sampled_already
+from echo1d.wakes.transform.line import EvenGrid, sample_line, sampled_already
+from echo1d.wakes.transform.line_choice import Lines
 from echo1d.wakes.transform.ray import Survey
 from echo1d.wakes.transform.source import Source
 from echo1d.wakes.transform.summation import integrate
@@ -24,12 +25,10 @@ RETRY = 4.0  # when the budget runs out, distances at least this much shorter ge
 _SHALLOW_BUDGET = 2_000  # samples of the first trial
 _SHORTEST_TRIAL = 500
 _GLANCE = 750  # samples of a trial where each takes milliseconds
-_NOISIER = 5  # Resonances magnify the error of a mesh on a line, compared with the ray.
-_FAINT = 1e-4  # of its own peak, to which a line holds even a harmonic that is too faint to count
 _TRIAL_SHARE = 12  # the deep trial takes one in so many of the samples of a line
-_LONG_LINE = 3e4  # radians of exp(iqs)
-_MOST_DAMPING = 14.0  # η times the range of a line; it magnifies rounding errors a million times
-_ECHO_DAMPING = 3.2  # the same for corrugated walls, whose samples have only the accuracy of the deck
+_ECHO_DAMPING = (
+    3.2  # η times the range for corrugated walls, whose samples have only the accuracy of the deck
+)
 _FEW_RADIANS = 300  # of exp(iqs), up to which panels take fewer samples than a line
 _PROBES = np.array([0.27, 0.38, 0.46, 0.59, 0.66, 0.74, 0.83, 0.9, 0.96, 1.0])  # of the range
 _MOST_CELLS = 8e6  # of meshes, over all the samples of a contour: a second or two of work
@@ -99,12 +98,12 @@ class _Choice:
         budget, is_cheap, top = self.survey.integrand.budget, self.survey.integrand.is_cheap, self.demand.top
         if is_cheap and top * self.span * self.grade.rate < budget * self.grade.on_panels:
             return self._shallow_or_deep(budget)
-        trial = _SHALLOW_BUDGET if is_cheap else self._cost(self._grid(top), top) / 4
+        trial = _SHALLOW_BUDGET if is_cheap else self._lines.cost(self._lines.cheapest(top), top) / 4
         shallow = self._panels(self._shallow, int(np.clip(trial, _SHORTEST_TRIAL, _SHALLOW_BUDGET)))
         if shallow.holds_to == top:
             return self._checked(shallow, self._panels(1.6 * self._shallow, 2 * _SHALLOW_BUDGET))
-        grid = self._grid(top)
-        needed = self._cost(grid, top)
+        grid = self._lines.cheapest(top)
+        needed = self._lines.cost(grid, top)
         if grid is None:
             return self._checked(self._panels(self.grade.damping, budget), shallow)
 
@@ -123,7 +122,7 @@ class _Choice:
             if deep.top * _TRIAL_SHARE > reach / 2 or reach < 4 * grid.handed_over:
                 return self._checked(self._panels(self.grade.damping, budget), shallow)
         contour = self._line(grid, reach)
-        if contour.top == top and (calmer := self._shallower_grid(contour)):
+        if contour.top == top and (calmer := self._lines.shallower(contour, self._scatter(contour))):
             contour = self._line(calmer, top)
         if contour.top < top and contour.line and self._is_calm_above(contour.top):
             contour = replace(contour, unresolved=self.demand.allowed)
@@ -135,17 +134,6 @@ class _Choice:
         above = replace(demand, envelope=lambda q: demand.envelope(q) * (q > start))
         trial = replace(self, demand=above)._panels(self.grade.damping, _SHALLOW_BUDGET)
         return trial.top == demand.top and bool((trial.unresolved <= demand.allowed).all())
-
-    def _shallower_grid(self, contour: Contour) -> EvenGrid | None:
-        """The grid to try next if a line's samples are noisier than the survey foretold, and one will do."""
-        excess = (self._scatter(contour) / (self.demand.allowed + 1e-300)).max()
-        if contour.line is None or excess < 3:
-            return None
-        old = contour.line.grid
-        damping = old.depth * self.span - np.log(2 * excess)
-        if damping < 4:
-            return None
-        return EvenGrid(self.span, damping / self.span, max(self.span * old.e_folds / damping, old.period))
 
     def without_trial(self, echoes: Echoes) -> tuple[Contour, RealArray]:
         """Corrugated walls always ring, and a trial would cost more than the contour that it chooses."""
@@ -183,7 +171,7 @@ class _Choice:
             return min(self.grade.rate * top * self.span, _SAMPLES_PER_CELL * cost(top))
 
         def samples(top: float) -> float:
-            return min(on_panels(top), self._cost(self._grid(top), top))
+            return min(on_panels(top), self._lines.cost(self._lines.cheapest(top), top))
 
         edge = self.source.cutoff.edge if self.source.cutoff else CLEAN
         top = min(1.5 * edge.top_resolving(self.span / RETRY), demand.top)
@@ -207,8 +195,8 @@ class _Choice:
                 if (glance.unresolved <= np.maximum(lost, demand.allowed)).all():
                     return glance, self._scatter(glance)
 
-        grid = self._grid(top, self._grids_as_deep_as_panels() if integrand.rings else [])
-        if grid is not None and max(self._cost(grid, top), _SHORTEST_TRIAL) < on_panels(top):
+        grid = self._lines.cheapest(top, self.grade.damping * integrand.rings)
+        if grid is not None and max(self._lines.cost(grid, top), _SHORTEST_TRIAL) < on_panels(top):
             contour = self._line(grid, top)
         else:
             path = Path(depth, self.grade.cell * depth).ending_at(top)
@@ -243,62 +231,8 @@ class _Choice:
         return trace(self.survey, Path(depth, self.grade.cell * depth), self.demand, budget)
 
     @cached_property
-    def _peak(self) -> RealArray:
-        return self.survey.peak(self.demand.envelope) + 1e-300
-
-    @cached_property
-    def _grids(self) -> list[EvenGrid]:
-        """The lines that are as deep as the noise of the samples and the source allow."""
-        survey, demand, q = self.survey, self.demand, self.survey.size
-        share = 2 / (q * self.span) * (q * self.span > 60) * (q < demand.top)  # of one step in ∫ noise² dq
-        noise = np.linalg.norm(survey.noise * (demand.envelope(q) * np.sqrt(share))[:, None], axis=0)
-        if survey.integrand.is_meshed:
-            noise *= _NOISIER
-        allowed = demand.allowed + 1e-300
-        return self._grids_for(min(np.log(allowed / (noise + 1e-15 * allowed)).min(), _MOST_DAMPING), allowed)
-
-    def _grids_as_deep_as_panels(self) -> list[EvenGrid]:
-        """They magnify the samples' errors no more than panels do, and their copies stay far below those."""
-        errors = self.survey.noise * self.demand.envelope(self.survey.size)[:, None]
-        allowed = np.maximum(self.demand.allowed, np.pi * errors.max(axis=0) / 3) + 1e-300
-        return self._grids_for(self.grade.damping, allowed)
-
-    def _grids_for(self, damping: float, allowed: RealArray) -> list[EvenGrid]:
-        survey, demand, source = self.survey, self.demand, self.source
-        if source.cutoff:
-            # The cutoff's own ripple is magnified too, and a long profile's spectrum is known near the axis.
-            length = max(source.tail - source.head, 1e-300)
-            damping = min(damping, source.cutoff.edge.sharpness - 5, 3 * self.span / length)
-        # The copies are made far fainter than they need be, unless the line is long.
-        margin = 2 if demand.top * self.span > _LONG_LINE else 10
-        e_folds = max(np.log(margin * self._peak / allowed).max(), 5 if source.cutoff else -np.log(_FAINT))
-        return possible_grids(survey.integrand, self.span, damping, e_folds) if damping > 2 else []
-
-    def _grid(self, top: float, others: Sequence[EvenGrid] = ()) -> EvenGrid | None:
-        """The cheapest line up to `top`. The handover must end below the cutoff, which is not analytic."""
-        cutoff = self.source.cutoff
-        clear = min(top, self.source.top) * (1 - (cutoff.edge if cutoff else CLEAN).share)
-        grids = [grid for grid in (*self._grids, *others) if grid.handed_over < clear]
-        return min(grids, key=lambda grid: self._cost(grid, top), default=None)
-
-    def _cost(self, grid: EvenGrid | None, top: float) -> float:
-        """The number of new samples."""
-        if grid is None:
-            return np.inf
-        top = min(top, self._faded(grid))
-        known = min(sampled_already(self.survey.integrand, grid), grid.count(top))
-        return grid.cost(top, self.grade.rate) - known
-
-    def _faded(self, grid: EvenGrid) -> float:
-        """The q from which F is so faint beside the allowed error that a line may simply end there."""
-        q = self.survey.size
-        gain = np.maximum(np.exp(grid.depth * self.span) / (q * self.span), 1) * self.demand.envelope(q)
-        sizes = np.abs(self.survey.moments)
-        own = _FAINT * np.pi * (sizes * self.demand.envelope(q)[:, None]).max(axis=0)
-        counts = (sizes * gain[:, None] > 0.3 * np.minimum(self.demand.allowed, own)).any(axis=1)
-        if self.source.cutoff or counts[-1]:
-            return np.inf
-        return max(q[np.flatnonzero(counts).max(initial=0) + 1], grid.handed_over)
+    def _lines(self) -> Lines:
+        return Lines(self.survey, self.demand, self.source, self.span, self.grade.rate)
 
     def _line(self, grid: EvenGrid, top: float) -> Contour:
         integrand, depth = self.survey.integrand, self.grade.damping / grid.low_span
@@ -307,7 +241,7 @@ class _Choice:
         if contour.top < low.top:
             return contour
         # What lies above the source's cutoff is left to the corners of the bunch, on a contour of their own.
-        end = min(self.source.top, self._faded(grid))
+        end = min(self.source.top, self._lines.faded(grid))
         top = self.demand.top if top >= end else top
         return replace(
             contour,
@@ -324,7 +258,9 @@ class _Choice:
 
     def _scatter(self, contour: Contour) -> RealArray:
         line = contour.line
-        return contour.scatter(self.span) + (line.error(self.demand.envelope, self._peak) if line else 0)
+        return contour.scatter(self.span) + (
+            line.error(self.demand.envelope, self._lines.peak) if line else 0
+        )
 
     def _checked(self, chosen: Contour, other: Contour) -> tuple[Contour, RealArray]:
         return chosen, np.maximum(_disagreement(chosen, other, self.source, self.span), self._scatter(chosen))

@@ -109,7 +109,7 @@ class Line:
 
     def up_to(self, top: float) -> "Line":
         count = self.grid.count(max(top, self.grid.handed_over))
-        return replace(self, samples=Samples(*(array[:count] for array in self.samples)))
+        return replace(self, samples=Samples(self.samples.values[:count], self.samples.noise[:count]))
 
     def integral(self, source: Source) -> Callable[[RealArray], RealArray]:
         """The line's part of the wake [s, column] of this source."""
