@@ -19,7 +19,7 @@ from echo1d.walls.dense import solve
 
 _CLOSEST = 1e-8
 _FILLED = 1.6  # A filling's series is slower than a vacuum's, and its error up to the square of this larger.
-_MEMORY = 250_000  # complex numbers in the matrices of one block
+_MEMORY = 800_000  # complex numbers in the matrices of one block; with fewer, the threads wait for Python
 
 
 class Relation(NamedTuple):

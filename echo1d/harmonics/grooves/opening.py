@@ -11,6 +11,7 @@ last, the gradients are eliminated last, and the solution keeps its digits down 
 """
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from threading import Lock
 from typing import Any, NamedTuple
@@ -28,7 +29,7 @@ from echo1d.numerics.matrices import combination
 
 WATCHED = 2  # the highest functions of each kind, whose amplitudes estimate the error
 _SHARED = 6  # matrices of one k, from which on it pays to tabulate the products of the transforms
-_TABULATING = Lock()  # so that threads do not each work out the same table
+_lock_of = lru_cache(maxsize=1024)(lambda *table: Lock())  # so that threads do not each work out the same one
 _FIRST, _REST = slice(0, 1), slice(1, None)
 
 # Sums weights [point, family, wave] times the products of some functions of one family with all of another.
@@ -121,7 +122,7 @@ class Opening:
         def summation(weights: ComplexArray, left: Family, rows: slice, right: Family) -> ComplexArray:
             if left == right and rows != _FIRST and self._is_shared(weights):
                 return self._symmetric_sum(weights, left)[..., rows, :]
-            with _TABULATING:
+            with _lock_of(self._nodes, self._window):
                 table = far_sums.weights(left, right, self._nodes, self._window, self._e_folds)[:, rows]
             total = self._lattice_sum(weights[..., : xi.shape[1]], left, rows, self.transforms[right])
             rest = weights[..., xi.shape[1] :].reshape(-1, len(table))
@@ -184,7 +185,7 @@ class Opening:
         flat, edges = total.reshape(len(weights), -1), total.shape[1] * self._lattice.edges
         for each, own in zip(transforms.mT.copy(), map(slice, edges[:-1], edges[1:]), strict=True):
             np.matmul(weights[own, :sites], (each[upper.rows] * each[upper.columns]).T, out=flat[own])
-        with _TABULATING:
+        with _lock_of(self._nodes, self._window):
             table = far_sums.packed_weights(family, self._nodes, self._window, self._e_folds)
         table.add(weights[:, sites:], flat)
         return upper.whole(total)

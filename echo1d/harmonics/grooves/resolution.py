@@ -101,7 +101,7 @@ class Ruler:
 
     def nodes(self, wall: Grooves, resolution: Resolution, k: ComplexArray) -> Nodes:
         """Octaves run on until the floor, the opposite wall and the filling's skin depth no longer matter."""
-        start = self.start(resolution)
+        start, k = self.start(resolution), np.unique(k)
         e_folds = self.e_folds(resolution)
         settled = max(start, e_folds / 4 / min(wall.depth, self.around.size / 2)) / wall.slowest_decay(k)
         settled = max(settled, 1.99 * float(np.abs(k * refractive_index(wall.material, k)).max()))
