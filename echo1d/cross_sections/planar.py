@@ -89,9 +89,8 @@ class Planar(CrossSection):
         self, field: PlanarField, k: ComplexArray, kx: NDArray[Any], weights: Weights
     ) -> dict[str, ComplexArray]:
         """The derivatives of Z∥, summed over the first axis and named as the terms that they become."""
-        plain = weights.plain * field.z
-        along_x = (kx * kx * plain).sum(axis=0)
-        sums = {"longitudinal": plain.sum(axis=0), "quadrupolar_x": -along_x}
+        along_x = weighted_sum(kx * kx * weights.plain, field.z)
+        sums = {"longitudinal": weighted_sum(weights.plain, field.z), "quadrupolar_x": -along_x}
         sums["quadrupolar_y"] = along_x + self.xi * k * k * sums["longitudinal"]
         parts = {
             "dipolar_x": (weights.dx_dx0, field.z),
@@ -104,7 +103,7 @@ class Planar(CrossSection):
             parts["dipolar_yx"] = weights.dx0, field.dy
             parts["quadrupolar_xy"] = weights.dx, field.dy
         return sums | {
-            name: (weight * z).sum(axis=0) for name, (weight, z) in parts.items() if weight is not None
+            name: weighted_sum(weight, z) for name, (weight, z) in parts.items() if weight is not None
         }
 
     def as_terms(self, gradients: dict[str, ComplexArray], k: ComplexArray) -> dict[str, ComplexArray]:
@@ -113,6 +112,13 @@ class Planar(CrossSection):
         return {
             name: value if name == "longitudinal" else value * over_kz for name, value in gradients.items()
         }
+
+
+def weighted_sum(weights: NDArray[Any], values: NDArray[Any]) -> NDArray[Any]:
+    """Over the first axis. A rectangle's weights are real and serve every point, which spares a product."""
+    if weights.dtype != float or weights.shape[1] > 1 or not values.flags.c_contiguous:
+        return np.asarray((weights * values).sum(axis=0))
+    return np.asarray(np.einsum("h,hp->p", weights[:, 0], values.view(float)).view(values.dtype))
 
 
 def watched(field: PlanarField, weights: Weights) -> list[ComplexArray]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from echo1d.cross_sections.base import MARGIN, Modes
 from echo1d.cross_sections.modal import FamilyValues, Modal
-from echo1d.cross_sections.planar import Planar, Weights, scales
+from echo1d.cross_sections.planar import Planar, Weights, scales, weighted_sum
 from echo1d.cross_sections.spectrum import Spectrum
 from echo1d.harmonics.free_space import image_sums
 from echo1d.harmonics.solutions import PlanarField
@@ -122,16 +122,17 @@ class Rectangular(Planar, Modal):
                 field, (weights, bounds) = self._solve(k, part, self.heights, spectrum), self._weights(part)
                 for name, value in self.gradients(field, k, self._kx(part), weights).items():
                     totals[name] = totals.get(name, 0) + value
-                z, dy_dy0 = np.abs(field.z), np.abs(field.dy_dy0)
-                sizes = [z * bounds.plain, z * bounds.dx_dx0, dy_dy0 * bounds.plain]
-                uncertain += [(size * field.error).sum(axis=0) for size in sizes]
+                z = np.abs(field.z)
+                sizes = (bounds.plain, z), (bounds.dx_dx0, z), (bounds.plain, np.abs(field.dy_dy0))
+                uncertain += [weighted_sum(bound, size * field.error) for bound, size in sizes]
                 self._keep_modes(field, part, missing, spectrum)
             scale = scales(totals)
             # The rest is a geometric series.
             ratio = np.exp(
                 -self.path * (pi / self.chamber.width) * self._kx(part[-1:]) / np.abs(field.ky[-1])
             )
-            tail = 0 if listed else np.array([size[-2:].sum(axis=0) for size in sizes]) / (1 - ratio + 1e-9)
+            lasts = np.array([weighted_sum(bound[-2:], size[-2:]) for bound, size in sizes])
+            tail = 0 if listed else lasts / (1 - ratio + 1e-9)
             last = harmonics[-1]
             if last >= MOST_HARMONICS or not (tail > np.maximum(10 * accuracy * scale, uncertain)).any():
                 break
