@@ -1,6 +1,6 @@
 """The field on a grid (docs/outlines.md).
 
-In the layers it is interpolated between the faces of the slabs. In the vacuum each Cartesian component of the
+In the layers it is taken from the faces of shells or slabs. In the vacuum each Cartesian component of the
 wall's field obeys ∇²f = ν²f, and is continued inwards from its values on the wall's face.
 """
 
@@ -8,25 +8,23 @@ from functools import lru_cache, partial
 from math import inf, log10, tau
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from echo1d.cross_sections.inside.base import CONDUCTOR, ON_FACE, UNMAPPED, VACUUM, FieldMap
 from echo1d.cross_sections.outline.interior import Interior, driven_parities, interiors
+from echo1d.cross_sections.outline.map_cuts import MapCuts
 from echo1d.cross_sections.outline.nodes import nodes_below
-from echo1d.cross_sections.outline.plane_stack import Stretch
 from echo1d.cross_sections.outline.problem import Cuts, Points, Problem, Vacuums
 from echo1d.cross_sections.outline.refinement import Solution
 from echo1d.cross_sections.outline.results import grouped
-from echo1d.cross_sections.outline.steps import Plan, Slabs, thin_limit
+from echo1d.cross_sections.outline.steps import Plan, has_slabs, thin_limit
 from echo1d.cross_sections.outline.terms import Derivatives
 from echo1d.materials.response import permeability, permittivity
 from echo1d.model.arrays import ComplexArray, RealArray
-from echo1d.model.constants import Z0, C
-from echo1d.model.errors import Echo1dError, InputError
+from echo1d.model.constants import Z0
+from echo1d.model.errors import InputError
 from echo1d.model.plane import clearance
 
-_ORDER = 8  # faces from which the field at one depth is interpolated
 _HIGHEST_START = 7  # The map's level is reckoned from the impedance's, but from no higher one than this.
 # The signs that (E_x, E_y, E_z, H_x, H_y, H_z) take under x → −x and under y → −y, beside the sign of E_z.
 _MIRRORED = np.array([(-1, 1), (1, -1), (1, 1), (1, -1), (-1, 1), (-1, -1)])
@@ -44,10 +42,9 @@ class OutlineMap(FieldMap):
                 "at gamma = inf, this shape cannot map a wall whose layers are all vacuum; state the beam's "
                 "energy, or enlarge the outline and write layers = []."
             )
-        self._problem, self._accuracy = problem, accuracy
+        self._problem = problem
         self._impedance = Derivatives(problem, ("longitudinal",))  # It tells which level a k needs.
         self._more_levels = 2 * problem.can_march + round(log10(problem.tolerance / accuracy) / 2 + 0.1)
-        self._fineness = max(round(-1.2 * log10(accuracy)), 6)
         z = ((x + 1j * y[:, None]) / problem.unit).ravel().astype(complex)
         depth = -clearance(problem.curve.outline, z)
         faces = np.cumsum([0, *(layer.thickness / problem.unit for layer in problem.walls[0].layers)])
@@ -64,23 +61,23 @@ class OutlineMap(FieldMap):
         self._continuation = lru_cache(maxsize=4)(
             lambda level, nu: problem.level(level).slow.continuation(nu, z[self._in_vacuum])
         )
-        if problem.can_march:
-            stretches = _with_finite_part(problem.planner.stretches, self._depth.max(initial=0))
-            self._planner = problem.planner.for_maps(stretches, accuracy)
+        self._cuts = MapCuts(problem, self._depth, accuracy) if problem.can_march else None
 
     def amplitudes(self, k: ComplexArray) -> ComplexArray:
         problem, k = self._problem, k * self._problem.unit
         fields = np.zeros((len(k), 6, len(self._z)), complex)
         levels = Solution(self._impedance, k).level.clip(2, _HIGHEST_START)
         points = problem.points(np.arange(len(k)), k)[problem.is_alive(k)]
-        keys = zip((levels[points.index] + self._more_levels).tolist(), self._plans(points), strict=True)
+        plans = self._cuts.plans(points) if self._cuts and len(points) else [None] * len(points)
+        keys = zip((levels[points.index] + self._more_levels).tolist(), plans, strict=True)
         for (level, plan), places in grouped(keys):
             some = points[places]
             on_face, in_layers = self._extrapolated(level, some, plan)
-            for column, index in enumerate(some.index):
-                fields[index][:, self._in_layers] = in_layers[..., column]
-                if len(self._in_vacuum):
-                    fields[index][:, self._in_vacuum] = self._vacuum(level, k[index], on_face[..., column])
+            fields[np.ix_(some.index, np.arange(6), self._in_layers)] = np.moveaxis(in_layers, -1, 0)
+            if len(self._in_vacuum):
+                fields[np.ix_(some.index, np.arange(6), self._in_vacuum)] = self._vacua(
+                    level, some.k, on_face
+                )
         fields *= Z0 / problem.unit
         return fields.reshape(len(k), -1)
 
@@ -92,28 +89,13 @@ class OutlineMap(FieldMap):
             blocks = self._problem.in_blocks(work, level, points, parities, cuts, is_traced=True)
             return [np.concatenate(each, axis=-1) for each in zip(*blocks, strict=True)]
 
-        if plan is None:
+        if plan is None or self._cuts is None:
             return solve(None)
-        coarse, fine = (solve((self._planner, plan, times * self._fineness)) for times in (1, 2))
+        planner, fineness = self._cuts.planner, self._cuts.fineness
+        if not has_slabs(plan):
+            return solve((planner, plan, 1))
+        coarse, fine = (solve((planner, plan, times * fineness)) for times in (1, 2))
         return list(map(thin_limit, coarse, fine))
-
-    def _plans(self, points: Points) -> list[Plan | None]:
-        problem, surface = self._problem, points.surfaces[0]
-        if not problem.can_march or not len(points):
-            return [None] * len(points)
-        # A stretch with points is followed until the field itself has died, and not only its echo.
-        stretches = self._planner.stretches
-        is_mapped = np.array([[stretch.start < self._depth.max(initial=0)] for stretch in stretches])
-        own = np.arange(len(stretches)).clip(max=len(surface.strength) - 1)
-        shares = surface.coarseness[own] + is_mapped * surface.strength[own] / self._accuracy
-        plans = self._planner.plans(points.k, problem.xi, problem.unit, shares)
-        if None in plans:
-            frequency = abs(points.k[plans.index(None)]) / problem.unit * C / tau
-            raise Echo1dError(
-                f"At {frequency:.3g} Hz the layers are too many wavelengths thick for a map of this shape. "
-                "Map lower frequencies, a longer bunch, or less of an endless layer."
-            )
-        return plans
 
     def _solve(
         self, level: int, vacuums: Vacuums, points: Points, cuts: Cuts | None
@@ -174,8 +156,8 @@ class OutlineMap(FieldMap):
 
     def _within(self, part: Interior, fineness: int) -> ComplexArray:
         """The `interior.PARTS` at the points in the layers, as [part, point, k]."""
-        assert part.marched and part.family.level.elements
-        depths, faces, weights = _stencils(part.marched.march.slabs, fineness, self._depth)
+        assert part.marched and part.family.level.elements and self._cuts
+        depths, faces, weights = self._cuts.stencils(part.marched.march.slabs, fineness)
         used, faces = np.unique(faces, return_inverse=True)
         coefficients = part.family.curves.coefficients(depths[used], part.faces[1 + used])
         basis, size = part.family.level.elements.basis(self._nodes, part.family.parity), coefficients.shape[2]
@@ -186,6 +168,15 @@ class OutlineMap(FieldMap):
             matrix = csr_array((entries, columns.ravel(), rows), shape=(len(weights), len(used) * size))
             found.append((matrix @ of_kind.reshape(len(used) * size, -1)).reshape(len(weights), 3, -1))
         return np.concatenate(found, axis=1).swapaxes(0, 1)
+
+    def _vacua(self, level: int, k: ComplexArray, on_face: ComplexArray) -> list[ComplexArray]:
+        """`_vacuum` at each k, on the threads. The first k may set up what the others share."""
+
+        def solve(column: int) -> ComplexArray:
+            with np.errstate(all="ignore"):
+                return self._vacuum(level, k[column], on_face[..., column])
+
+        return [solve(0), *self._problem.workers.map(solve, range(1, len(k)))]
 
     def _vacuum(self, level: int, k: complex, on_face: ComplexArray) -> ComplexArray:
         """The wall's part of the components [component, point], from the whole ones on the face."""
@@ -203,28 +194,3 @@ class OutlineMap(FieldMap):
             0 * g0,
         )
         return self._continuation(level, nu)(on_face - np.array(free))
-
-
-def _with_finite_part(stretches: list[Stretch], deepest: float) -> list[Stretch]:
-    """Split an endless layer behind the deepest point, as its far part may follow a complex ray."""
-    *others, last = stretches
-    if last.thickness < inf or deepest <= last.start:
-        return stretches
-    end = 1.01 * deepest
-    return [*others, last._replace(thickness=end - last.start), last._replace(start=end)]
-
-
-def _stencils(slabs: Slabs, fineness: int, depth: RealArray) -> tuple[RealArray, NDArray[np.intp], RealArray]:
-    """The depths of the faces, and for each point some faces of its panel with their Lagrange weights."""
-    thickness, is_faint = slabs.thickness[::-1].real, slabs.is_faint[::-1]
-    depths = np.append(0, np.cumsum(thickness))
-    slab = (np.searchsorted(depths * (1 + ON_FACE), depth) - 1).clip(0, len(thickness) - 1)
-    order = min(_ORDER, fineness + 1)
-    within = ((np.cumsum(~is_faint) - 1) % fineness)[slab]  # the slab's place in its panel
-    first = slab - within + (within + 1 - order // 2).clip(0, fineness + 1 - order)
-    faces = np.where(is_faint[slab], 0, first)[:, None] + np.arange(order) * ~is_faint[slab, None]
-    weights, nodes = np.repeat(1.0 * ~is_faint[slab, None], order, axis=1), depths[faces]
-    for j in range(order):
-        gaps = nodes - nodes[:, j, None]
-        weights *= np.divide(depth[:, None] - nodes[:, j, None], gaps, np.ones_like(gaps), where=gaps != 0)
-    return depths, faces, weights

@@ -26,7 +26,7 @@ from echo1d.cross_sections.outline.store import Store
 from echo1d.kernels.runtime.workers import Workers
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.beam import Beam
-from echo1d.model.chamber import Chamber
+from echo1d.model.chamber import Chamber, Wall
 from echo1d.model.plane import clearance
 from echo1d.walls import dense
 from echo1d.walls.rough import ripple
@@ -95,8 +95,11 @@ class Problem:
         stretches = stretches_of(self.walls[0], self.unit)
         return Planner(stretches, radius, size, self.tolerance)
 
+    def surface(self, wall: Wall, k: ComplexArray) -> Surface:
+        return plane_surface(wall, k, self.xi, self.unit, 1.5 / self.gaps.min())
+
     def points(self, index: NDArray[np.intp], k: ComplexArray) -> Points:
-        surfaces = [plane_surface(wall, k, self.xi, self.unit, 1.5 / self.gaps.min()) for wall in self.walls]
+        surfaces = [self.surface(wall, k) for wall in self.walls]
         if len(surfaces) > 1 or not self.walls[0].layers:
             least = np.abs([surface.y for surface in surfaces]).min(axis=0)
             most = _CONTRAST * np.where(least < 1e50, least, 1e3 * (1 + np.abs(k) ** 2))

@@ -124,14 +124,19 @@ class SlowVacuum:
         root, (fits, nodes, dipoles) = np.sqrt(self.nodes.dl)[:, None], on_wall.shape
         sizes = np.sqrt(self.nodes.dl @ (on_wall.real**2 + on_wall.imag**2))
         sizes = np.tile(sizes.reshape(fits, 2, -1).max(axis=1), 2)[:, None]
-        matrix = np.empty((fits, nodes + dipoles, dipoles), complex)
-        np.multiply(on_wall, root / sizes, out=matrix[:, :nodes])
-        matrix[:, nodes:] = _DAMPING * np.eye(dipoles)
-        orthonormal, triangle = np.linalg.qr(matrix)
-        projected = (apply if np.isrealobj(data) else np.matmul)(
-            (root * data).conj().mT, orthonormal[:, :nodes]
-        )
-        return np.asarray(solve(triangle, projected.conj().mT) / sizes.mT)
+        # Complex data have few columns. They are reflected along with the matrix, which spares forming Q.
+        along = 0 if np.isrealobj(data) else data.shape[-1]
+        matrix = np.zeros((fits, nodes + dipoles, dipoles + along), complex)
+        np.multiply(on_wall, root / sizes, out=matrix[:, :nodes, :dipoles])
+        matrix[:, nodes:, :dipoles] = _DAMPING * np.eye(dipoles)
+        if along:
+            matrix[:, :nodes, dipoles:] = root * data
+            both = np.asarray(np.linalg.qr(matrix, mode="r"))
+            triangle, projected = np.split(both[:, :dipoles], [dipoles], axis=2)
+        else:
+            orthonormal, triangle = np.linalg.qr(matrix)
+            projected = apply((root * data).mT, orthonormal[:, :nodes]).conj().mT
+        return np.asarray(solve(triangle, projected) / sizes.mT)
 
     @cached_property
     def _fitters(self) -> tuple[RealArray, dict[Parity, RealArray]]:

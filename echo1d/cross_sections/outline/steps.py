@@ -86,8 +86,8 @@ class Planner:
         self._panels = lru_cache(maxsize=4096)(self._panels_of)
         self._shells = lru_cache(maxsize=4096)(self._shells_of)
 
-    def for_maps(self, stretches: list[Stretch], accuracy: float) -> "Planner":
-        return Planner(stretches, self._sharpest, self.size, accuracy, is_mapped=True)
+    def for_maps(self, stretches: list[Stretch], accuracy: float, in_slabs: bool) -> "Planner":
+        return Planner(stretches, self._sharpest, self.size, accuracy, is_mapped=in_slabs)
 
     def plans(
         self, k: ComplexArray, xi: float, unit: float, shares: RealArray, in_slabs: bool = False

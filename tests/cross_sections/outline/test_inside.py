@@ -102,3 +102,22 @@ def test_a_lined_circle_lets_as_much_heat_out_through_its_end_as_the_round_pipe(
     )
     assert 0.1 < expected["heat_leaving_the_end"] / expected["heat_loss_factor"] < 0.9
     assert circle["heat_leaving_the_end"] == pytest.approx(expected["heat_leaving_the_end"], rel=1e-3)
+
+
+@pytest.mark.parametrize("depths", [0, 5, 40], ids=["the vacuum alone", "on faces", "between faces"])
+@pytest.mark.parametrize(
+    ("layers", "gamma", "k"),
+    [
+        ([{"thickness": 4e-3, "eps": 4}], 30, 3000 - 20j),
+        ([{"thickness": 2e-3, "eps": 4}, {"thickness": inf, "conductivity": 5.8e7}], inf, 700),
+        ([{"thickness": 1e-3, "conductivity": 1.4e6}, {"thickness": inf}], 5, 0.01),
+        ([{"thickness": 1e-3, "eps": 3, "mu": 2}, {"thickness": inf, "eps": 2}], 3, 200 - 5j),
+    ],
+    ids=["a thick lining", "on copper", "a thin pipe", "an endless dielectric"],
+)
+def test_a_circle_has_the_round_pipes_field_at_any_number_of_depths(layers, gamma, k, depths):
+    y = np.r_[-0.5 * RADIUS, 0.9 * RADIUS, RADIUS + np.geomspace(1e-6, 3.9e-3, depths)]
+    sections = [impedance_of(shape, layers, gamma, (0, 2e-3)).section for shape in (pipe(RADIUS), ellipse())]
+    expected, fields = (mapped(each, [0], y, k)[0] for each in sections)
+    for kind in (slice(0, 3), slice(3, 6)):
+        np.testing.assert_allclose(fields[kind], expected[kind], atol=5e-6 * abs(expected[kind]).max())
