@@ -36,7 +36,7 @@ _DEAD = 100.0  # e-folds of a slow beam's field, past which the impedance is tak
 _WORST_SHARE = 10.0  # of the local admittance; a bound on its error beyond this tells nothing more
 _JUTTING = 6.0  # With this weight, all that the depth changes at a corner that juts in counts as an error.
 _CONTRAST = 1e6  # No edge conducts better than this many times the worst one.
-_BLOCK = 100_000  # numbers in one matrix of a block of k
+_BLOCK = 250_000  # numbers in one matrix of a block of k
 _TRACED_BLOCK = 1_000_000  # the same, over all the faces of a march
 _LEAST_SHARE = 0.3  # of a block; threads with less spend their time waiting for each other's Python
 
