@@ -20,10 +20,11 @@ from echo1d.wakes.bunch.density import centroid_and_rms, extent, places, single
 _START_UP = 0.35
 _SOLVE = 2.5e-7  # one harmonic at one k, through one or two uniform layers
 _MESH = 60  # times as long through a meshed layer
-_INTERPOLATED = 0.4  # of that for a lined outline, most of whose many samples are not solved
+_OUTLINE, _LINED = 0.5, 0.2  # of that for an outline, and for a lined one, which interpolates more
+_IN_SLABS = 6  # times as long for a lining that shells cannot cross
 _WRITING = 4e-9  # for each byte of the result
 _CONTOUR = 2.0  # the most that a wake spends on one contour, if it can make do with fewer samples
-_GROOVES = 25.0  # for as many samples as the budget of a corrugated wall allows
+_GROOVES = 15.0  # for as many samples as the budget of a corrugated wall allows
 _MAP_POINT = 4e-9  # for each point of a map and each harmonic
 
 _METAL = 1e3  # S/m
@@ -35,7 +36,10 @@ def stage_seconds(deck: Deck, plan: Plan, cores: int) -> dict[str, float]:
     """The time of each stage, by its name in words."""
     section = plan.section
     sample, ringing = _sample_seconds(deck, section), _first_resonance(deck, section)
-    sample *= _INTERPOLATED if ringing and deck.chamber.outline else 1
+    if deck.chamber.outline:
+        materials = [layer.material for layer in deck.chamber.wall.layers]
+        has_slabs = any(material.is_graded or not material.is_uniaxial for material in materials)
+        sample *= _LINED * (_IN_SLABS if has_slabs else 1) if ringing else _OUTLINE
     at_real_k = sample * section.solves_per_frequency() / section.solves_per_sample()
     if deck.frequencies and section.is_meshed((1,), section.terms):
         lowest = deck.frequencies.grid.values()[0] * (1 if deck.frequencies.variable == "k" else tau / C)
