@@ -122,7 +122,7 @@ class Level:
         if self.elements:  # Payne and Weinberger's bound for a convex outline
             around = self.curve.mirrored(nodes.z).ravel()
             widths = np.ptp((np.exp(1j * np.linspace(0, pi, 64))[:, None] * around).real, axis=1)
-            return float(pi / (1.001 * widths.max())) ** 2
+            return float(pi / (1.001 * widths.max())) ** 2  # The diameter may lie between two directions.
         return float(pi * _BESSEL_ZERO**2 / ((nodes.z / nodes.normal).real @ nodes.dl / 2))  # a circle's
 
     def _growth(self, nu: ComplexArray) -> ComplexArray:

@@ -32,7 +32,7 @@ from echo1d.model.terms import ON_AXIS, TERMS
 
 _CLOSE = 0.06  # the beam's distance from the wall over the outline's reach
 _MAIN_TERMS = ("longitudinal", "dipolar_y")
-_FEW = 3  # frequencies of the foresight, which do not make a wall a lined one
+_FEW = 3  # A wall counts as lined, or as ringing, only if more of the foresight's frequencies say so.
 _GRID_RADIANS = 20.0  # across the layers, by the plan, which rounds them up
 
 
