@@ -131,8 +131,8 @@ class Rectangular(Planar, Modal):
             ratio = np.exp(
                 -self.path * (pi / self.chamber.width) * self._kx(part[-1:]) / np.abs(field.ky[-1])
             )
-            lasts = np.array([weighted_sum(bound[-2:], size[-2:]) for bound, size in sizes])
-            tail = 0 if listed else lasts / (1 - ratio + 1e-9)
+            lasts = (weighted_sum(bound[-2:], size[-2:]) for bound, size in sizes)
+            tail = 0 if listed else np.array([*lasts]) / (1 - ratio + 1e-9)
             last = harmonics[-1]
             if last >= MOST_HARMONICS or not (tail > np.maximum(10 * accuracy * scale, uncertain)).any():
                 break

@@ -120,5 +120,10 @@ class Material:
         return self.normal == self.tangent
 
     @property
+    def separates(self) -> bool:
+        """Whether e_z and h_z each obey a wave equation of their own, with constant coefficients."""
+        return self.is_uniaxial and not self.is_graded
+
+    @property
     def is_vacuum(self) -> bool:
         return all(axis.is_vacuum for axis in self.axes)

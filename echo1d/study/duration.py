@@ -37,8 +37,7 @@ def stage_seconds(deck: Deck, plan: Plan, cores: int) -> dict[str, float]:
     section = plan.section
     sample, ringing = _sample_seconds(deck, section), _first_resonance(deck, section)
     if deck.chamber.outline:
-        materials = [layer.material for layer in deck.chamber.wall.layers]
-        has_slabs = any(material.is_graded or not material.is_uniaxial for material in materials)
+        has_slabs = not all(layer.material.separates for layer in deck.chamber.wall.layers)
         sample *= _LINED * (_IN_SLABS if has_slabs else 1) if ringing else _OUTLINE
     at_real_k = sample * section.solves_per_frequency() / section.solves_per_sample()
     if deck.frequencies and section.is_meshed((1,), section.terms):

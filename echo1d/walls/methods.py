@@ -30,7 +30,7 @@ def choose_step(name: str, layer: Layer, method: Method, order: int) -> Step:
 
 
 def is_plain(layer: Layer) -> bool:
-    return layer.material.is_uniaxial and not layer.material.is_graded
+    return layer.material.separates
 
 
 def solid_part(wall: Wall) -> tuple[float, range]:

@@ -70,7 +70,7 @@ def _split_at(wall: Wall, depth: RealArray, unit: float) -> Wall | None:
     faces = np.cumsum([0, *(layer.thickness / unit for layer in wall.layers)])
     new = np.sort(depth[np.abs(depth[:, None] - faces).min(axis=1) > _SAME])
     new = new[np.diff(new, prepend=-inf) > _SAME]
-    has_shells = all(layer.material.is_uniaxial and not layer.material.is_graded for layer in wall.layers)
+    has_shells = all(layer.material.separates for layer in wall.layers)
     # A shell keeps no field on the conductor behind it.
     if not has_shells or len(new) > _MOST_SPLITS or (depth >= faces[-1] - _SAME).any():
         return None

@@ -11,13 +11,14 @@ from math import ceil
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebpts1, chebvander
+from numpy.polynomial.chebyshev import chebpts1
 
 from echo1d.cross_sections.outline.analytic import DERIVATIVES, AnalyticBasis, opposite
 from echo1d.cross_sections.outline.curve import Curve, Parity
 from echo1d.cross_sections.outline.nodes import Nodes
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.monitor import Monitor
+from echo1d.numerics.chebyshev import node_shares
 from echo1d.numerics.matrices import apply
 from echo1d.walls.bessels import bessels
 from echo1d.walls.dense import solve
@@ -149,8 +150,7 @@ class SlowVacuum:
         logarithms = np.log(np.abs(apart))
         middle, half = (logarithms.max() + logarithms.min()) / 2, np.ptp(logarithms) / 2 + 1e-3
         known = chebpts1(ceil(_DISTANCES * np.sqrt(half)) + 6)
-        series = chebvander((logarithms - middle) / half, len(known) - 1)  # [image, node, term]
-        spread = series @ np.linalg.inv(chebvander(known, len(known) - 1))
+        spread = node_shares((logarithms - middle) / half, len(known))  # [image, node, distance]
         factors = np.array([np.ones(apart.shape), apart.real, apart.imag]) / len(curve.images)
         for parity, basis in self.bases.items():
             fit = np.linalg.pinv(root[:, None] * basis.values.real, 1e-7) * root

@@ -162,7 +162,7 @@ class Planner:
         """With its first correction for the curvature, a skin errs by 3/8(ΓR)², as in a round pipe."""
         least = np.abs(rates).min(axis=0) * (self._sharpest + stretch.start)
         is_opaque = rates.real.min(axis=0) * min(stretch.thickness, 1.0) > _OPAQUE
-        is_fit = stretch.material.is_uniaxial and not (self._is_mapped or stretch.material.is_graded)
+        is_fit = stretch.material.separates and not self._is_mapped
         return is_fit & is_opaque & (least**2 * NEGLECTED * self._tolerance > 3 / 8)
 
     def _shell_cuts(
@@ -175,7 +175,7 @@ class Planner:
     ) -> list[Cut | None]:
         """At each k, how the stretch is cut into shells, or None where it takes slabs."""
         material, whole = stretch.material, stretch.thickness
-        if self._is_mapped or material.is_graded or not material.is_uniaxial:
+        if self._is_mapped or not material.separates:
             return [None] * len(decays)
         if whole == inf and (material.is_vacuum or rates.real.max(initial=0) < 1e-100):
             whole = self._farthest(stretch)

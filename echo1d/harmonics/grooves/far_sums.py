@@ -19,9 +19,9 @@ from numpy.typing import NDArray
 from scipy import special
 
 from echo1d.harmonics.grooves.basis import Family
-from echo1d.harmonics.grooves.interpolation import node_shares
 from echo1d.harmonics.grooves.packing import PackedTable
 from echo1d.model.arrays import ComplexArray, RealArray
+from echo1d.numerics.chebyshev import node_shares
 from echo1d.numerics.panels import composite_rule
 
 _WIDE_TEETH = 3.0  # period over width, above which the window is made so wide that the grooves do not overlap

@@ -13,11 +13,11 @@ from math import log, tau
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from echo1d.harmonics.grooves.interpolation import node_shares, to_series
 from echo1d.harmonics.grooves.matching import Relation, match
 from echo1d.harmonics.grooves.resolution import Classes, Ruler
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.numerics.bisection import Indices
+from echo1d.numerics.chebyshev import node_shares, to_series
 from echo1d.numerics.near_pole import is_clear
 
 _NODES = np.array([3, 4, 5, 6, 8, 11, 15, 20, 28])

@@ -26,9 +26,7 @@ _SHALLOW_BUDGET = 2_000  # samples of the first trial
 _SHORTEST_TRIAL = 500
 _GLANCE = 750  # samples of a trial where each takes milliseconds
 _TRIAL_SHARE = 12  # the deep trial takes one in so many of the samples of a line
-_ECHO_DAMPING = (
-    3.2  # η times the range for corrugated walls, whose samples have only the accuracy of the deck
-)
+_ECHO_DAMPING = 3.2  # η times the range for grooves, whose samples have only the accuracy of the deck
 _FEW_RADIANS = 300  # of exp(iqs), up to which panels take fewer samples than a line
 _PROBES = np.array([0.27, 0.38, 0.46, 0.59, 0.66, 0.74, 0.83, 0.9, 0.96, 1.0])  # of the range
 _MOST_CELLS = 8e6  # of meshes, over all the samples of a contour: a second or two of work

@@ -17,7 +17,7 @@ from echo1d.model.corrugation import Echoes
 
 RAY_ANGLE = np.pi / 6  # below the real axis: well clear of the resonances and of the imaginary axis' poles
 RAY = complex(np.cos(RAY_ANGLE), -np.sin(RAY_ANGLE))
-_JITTER = 1e-3
+_JITTER = 1e-3  # of a sample: the most of its error that is taken for noise, in a wall that is known to ring
 _CHEAP = 200_000  # samples in the budget of one contour
 
 Factor = Callable[[ComplexArray], ComplexArray]
@@ -29,6 +29,9 @@ class Samples(NamedTuple):
 
     values: ComplexArray
     noise: RealArray
+
+    def first(self, count: int) -> "Samples":
+        return Samples(self.values[:count], self.noise[:count])
 
     @property
     def jitter(self) -> RealArray:

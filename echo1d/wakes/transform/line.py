@@ -108,8 +108,7 @@ class Line:
     rings: bool = False  # whether only the samples' `jitter` is noise
 
     def up_to(self, top: float) -> "Line":
-        count = self.grid.count(max(top, self.grid.handed_over))
-        return replace(self, samples=Samples(self.samples.values[:count], self.samples.noise[:count]))
+        return replace(self, samples=self.samples.first(self.grid.count(max(top, self.grid.handed_over))))
 
     def integral(self, source: Source) -> Callable[[RealArray], RealArray]:
         """The line's part of the wake [s, column] of this source."""
@@ -166,10 +165,7 @@ def sample_line(integrand: Integrand, grid: EvenGrid, top: float) -> Line:
                 np.vstack([kept[grid].values, new.values]), np.vstack([kept[grid].noise, new.noise])
             )
         kept[grid] = new
-    values, noise = kept[grid]
-    return Line(
-        grid, integrand.scaled(grid.points(0, count), Samples(values[:count], noise[:count])), integrand.rings
-    )
+    return Line(grid, integrand.scaled(grid.points(0, count), kept[grid].first(count)), integrand.rings)
 
 
 def _kept(integrand: Integrand) -> dict[EvenGrid, Samples]:
