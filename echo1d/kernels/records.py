@@ -137,6 +137,16 @@ class Combination(Structure):
     )
 
 
+class Symmetric(Structure):
+    """A symmetric matrix whose first `pivots` unknowns are to be eliminated. Its upper half is read."""
+
+    _fields_ = (
+        _fields(c_int64, "size pivots")  # The size is a multiple of LANES.
+        + _fields(c_int64, "address")  # real [size, size]
+        + _fields(c_int64, "panels")  # real [size/LANES, size, LANES]: room for the kernel
+    )
+
+
 class Eigenproblem(Structure):
     """A symmetric matrix of `size` rows. Each row goes on with its loads, from the column `loads`."""
 
@@ -148,13 +158,12 @@ class Eigenproblem(Structure):
 
 
 class ModeSum(Structure):
-    """A sum over a shell's modes: the far ones as a series in κ²/`most`, and the near ones by themselves."""
+    """A sum over a shell's modes: `terms` whole matrices, and then `modes` products f·fᵀ. Each has its θ."""
 
     _fields_ = (
         _fields(c_int64, "terms modes")
-        + _fields(c_double, "most")
-        + _fields(c_int64, "series")  # real [side/LANES, side/2, terms, 2, LANES]: by columns, and then rows
-        + _fields(c_int64, "theta f")  # real [modes] and [modes, side]
+        + _fields(c_int64, "matrices")  # real [side/LANES, side/2, terms, 2, LANES]: by columns, then rows
+        + _fields(c_int64, "theta f")  # real [terms + modes] and [modes, side]
         + _fields(c_int64, "out")  # real [2, side, side]: room for the kernel
     )
 

@@ -30,11 +30,12 @@ def fill_form(block: Block, job: ShellForm) -> None:
         eps, eps_z, mu, mu_z = load_spread(at, 0), load_spread(at, 1), load_spread(at, 2), load_spread(at, 3)
         k2, delta = k * k, eps * mu - 1 - block.xi
         of_e_z, of_h_z = k2 * delta * (eps_z / eps), k2 * delta * (mu_z / mu)  # κ²
-        store(job.weights, 0, 1 / mu)  # These three go with Λ, with T at κ = 0, and with t·tᵀ.
-        store(job.weights, 1, -k2 * eps_z)
-        store(job.weights, 2, s2 / delta / mu if job.is_plain else spread(0j))
-        _add_up(job, job.t, 3, of_e_z, -k2 * eps_z * of_e_z)
-        _add_up(job, job.u, 0, of_h_z, spread(1 + 0j))
+        store(job.weights, 0, 1 / mu)  # The first two matrices are Λ and t·tᵀ.
+        store(job.weights, 1, s2 / delta / mu if job.is_plain else spread(0j))
+        _weigh(job, job.t, 2, of_e_z, -k2 * eps_z)
+        _add_up(job, job.t)
+        _weigh(job, job.u, 0, of_h_z, spread(1 + 0j))
+        _add_up(job, job.u)
         factors = of_h_z, -s2 * k2 * (mu_z / mu) / mu, number_sqrt(s2) / mu, -delta / mu, 1 / k / k / mu_z
         for face in range(job.faces):
             for row in range(count):
@@ -78,14 +79,15 @@ def _store(job: ShellForm, place: int, entries: Entries) -> None:
 
 
 @kernel
-def _add_up(job: ShellForm, parts: ModeSum, constants: int, square: Complex, weight: Complex) -> None:
-    """Sum the `constants`, whose weights are stored already, and `weight`·Σ f·fᵀ/(1 − κ²θ)."""
-    side, size, power = job.side, job.faces * job.count, weight
-    for term in range(constants, parts.terms):
-        store(job.weights, term, power)
-        power *= square / parts.most
-    for mode in range(0, parts.modes, LANES):
-        store(job.weights, parts.terms + mode, weight / (1 - square * load_real(parts.theta, mode)))
+def _weigh(job: ShellForm, parts: ModeSum, first: int, square: Complex, weight: Complex) -> None:
+    """Give each part from the `first` on the weight `weight`/(1 − κ²θ)."""
+    for part in range(first, parts.terms + parts.modes, LANES):
+        store(job.weights, part, weight / (1 - square * load_real(parts.theta, part)))
+
+
+@kernel
+def _add_up(job: ShellForm, parts: ModeSum) -> None:
+    side, size = job.side, job.faces * job.count
     for first in range(0, size, LANES):
         for mode in range(parts.modes):
             weighted = load_spread(job.weights, parts.terms + mode) * load_real(parts.f, mode * side + first)
@@ -106,8 +108,8 @@ def _two_rows(job: ShellForm, parts: ModeSum, row: int, first: int) -> None:
     for term in range(parts.terms):
         weight = load_spread(job.weights, term)
         at = (first * side + row * LANES) * parts.terms + 2 * term * LANES
-        one += weight * load_real(parts.series, at)
-        two += weight * load_real(parts.series, at + LANES)
+        one += weight * load_real(parts.matrices, at)
+        two += weight * load_real(parts.matrices, at + LANES)
     for mode in range(parts.modes):
         weighted = join(load_real(job.panel, 2 * mode * LANES), load_real(job.panel, (2 * mode + 1) * LANES))
         one += weighted * load_number(parts.f, mode * side + row)

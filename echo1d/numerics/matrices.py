@@ -20,19 +20,3 @@ def combination(weights: ComplexArray, arrays: RealArray) -> ComplexArray:
     parts = np.concatenate([weights.real, weights.imag]) @ arrays.reshape(len(arrays), -1)
     total.real, total.imag = parts[: len(weights)], parts[len(weights) :]
     return total.reshape(len(weights), *arrays.shape[1:])
-
-
-def inverse_root(matrix: RealArray) -> RealArray:
-    """The inverse of Cholesky's factor. SciPy's routine for it would hold up the other threads."""
-
-    def inverse(lower: np.ndarray) -> None:
-        if (half := len(lower) // 2) < 24:
-            lower[:] = np.linalg.inv(lower)
-            return
-        inverse(first := lower[:half, :half])
-        inverse(last := lower[half:, half:])
-        lower[half:, :half] = last @ (lower[half:, :half] @ -first)
-
-    root: np.ndarray = np.linalg.cholesky(matrix)
-    inverse(root)
-    return root

@@ -10,7 +10,7 @@ from math import prod
 
 import numpy as np
 
-from echo1d.kernels.records import LANES, Block, Combination, Eigenproblem, Systems
+from echo1d.kernels.records import LANES, Block, Combination, Eigenproblem, Symmetric, Systems
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.monitor import Monitor
 
@@ -50,9 +50,25 @@ def layout(work: ComplexArray) -> tuple[int, int, int]:
     return work.ctypes.data, (rows + rows % 2) * width, width
 
 
+def symmetric(size: int) -> RealArray:
+    """Zeros, as room for a matrix that `factor` takes."""
+    work = aligned((padded(size), padded(size)), float)
+    work[:] = 0
+    return work[:size, :size]
+
+
+def factor(work: RealArray, size: int) -> None:
+    """Eliminate the first `size` unknowns of a `symmetric` [[A, B], [Bᵀ, D]], of which A is positive.
+
+    Only the upper half is read. D becomes D − Bᵀ·A⁻¹·B, and [A, B] becomes [U, U⁻ᵀ·B], where A = UᵀU.
+    """
+    panels = aligned((padded(len(work)) ** 2,), float)
+    run("cholesky.factor", Block(), Symmetric(padded(len(work)), size, *addresses(work, panels)))
+
+
 def modes_of(matrix: RealArray, loads: RealArray) -> tuple[RealArray, RealArray]:
-    """The eigenvalues of a positive `matrix`, in any order, and each unit eigenvector times the `loads`."""
-    size, first, scale = len(matrix), padded(len(matrix)), matrix.diagonal().max() or 1.0
+    """The eigenvalues of a definite `matrix`, in any order, and each unit eigenvector times the `loads`."""
+    size, first, scale = len(matrix), padded(len(matrix)), np.abs(matrix.diagonal()).max() or 1.0
     end = first + loads.shape[1]
     work, vectors = aligned((size, padded(end)), float), aligned((6, padded(end)), float)
     work[:, size:] = vectors[:] = 0
@@ -105,6 +121,15 @@ def padded(count: int) -> int:
 def aligned(shape: tuple[int, ...], kind: type) -> np.ndarray:
     room = np.empty(np.dtype(kind).itemsize * prod(shape) + _LINE, np.uint8)
     return np.ndarray(shape, kind, room, -room.ctypes.data % _LINE)
+
+
+def with_zeros(array: RealArray, *sizes: int) -> RealArray:
+    """An aligned copy, with zeros that bring its last axes to these sizes."""
+    copy = aligned((*array.shape[: array.ndim - len(sizes)], *sizes), float)
+    if sizes:
+        copy[:] = 0
+    copy[tuple(map(slice, array.shape))] = array
+    return copy
 
 
 def addresses(*arrays: np.ndarray) -> list[int]:

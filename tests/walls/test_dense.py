@@ -46,6 +46,21 @@ def test_elimination_leaves_the_complement_of_schur(size, rest):
 
 
 @pytest.mark.parametrize("size", SIZES)
+@pytest.mark.parametrize("rest", [0, 1, 10, 30])
+def test_a_symmetric_matrix_is_factored_from_its_upper_half(size, rest):
+    root, border = noise(size, 2 * size).real, np.tril(noise(size, rest).real)
+    block, corner = root @ root.T, np.eye(rest)
+    work = dense.symmetric(size + rest)
+    work[:] = np.triu(np.block([[block, border], [border.T, corner]]))
+    dense.factor(work, size)
+    lower = np.linalg.cholesky(block)
+    assert_allclose(work[:size], np.c_[lower.T, np.linalg.solve(lower, border)], rtol=0, atol=1e-12)
+    assert_allclose(
+        work[size:, size:], corner - border.T @ np.linalg.solve(block, border), rtol=0, atol=1e-12
+    )
+
+
+@pytest.mark.parametrize("size", SIZES)
 @pytest.mark.parametrize("spectrum", [lambda n: n**-4.0, lambda n: 1.0 + n // 3, lambda n: 1e-80 * (n < 3)])
 def test_the_modes_give_the_eigenvalues_and_the_resolvent(size, spectrum):
     values, vectors = spectrum(np.arange(1, size + 1)), np.linalg.qr(noise(size, size).real)[0]

@@ -4,6 +4,7 @@ In a thin slab, g is taken as fixed. The operator D then has eigenfunctions with
 crosses the slab as a planar harmonic of wavenumber q. None of this depends on k or on the material.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from echo1d.cross_sections.outline.nodes import Nodes
 from echo1d.model.arrays import ComplexArray, RealArray
 
 _TIP = 1e-6  # The least depth at which a wedge is taken, as its q grows without bound towards the tip.
+_USUAL_DEPTH = 1e-2  # Rounding is least at this depth, and grows in proportion towards either side.
 
 
 class Modes(NamedTuple):
@@ -58,13 +60,26 @@ class ParallelCurves:
 
     def scalar_forms(self, depths: RealArray) -> tuple[tuple[RealArray, RealArray], ...]:
         """∫ f·f′·g dτ and ∫ Df·Df′·g dτ at each depth, for e_z in the values and for h_z in the slopes."""
-        n, varies = depths[:, None, None], np.arange(len(self.overlap))[:, None] > 0
-        of_e_z, of_h_z = (at_face + n * growth for at_face, growth in (self._of_values, self._of_slopes))
-        moments = varies * self.overlap
-        return (
-            (of_e_z, moments @ np.linalg.solve(of_h_z, moments.T)),
-            (of_h_z, moments.T @ np.linalg.solve(of_e_z, moments)),
+        n = depths[:, None, None]
+        return tuple(
+            (at_face + n * growth, moments / (sizes[0] + n * sizes[1]) @ moments.T)
+            for (at_face, growth), (moments, sizes) in zip(
+                (self._of_values, self._of_slopes), self._derivatives, strict=True
+            )
         )
+
+    @cached_property
+    def _derivatives(self) -> list[tuple[RealArray, RealArray]]:
+        """For e_z and for h_z, D is taken in those mixes of the other's functions that no depth couples.
+
+        Each gets the integrals of Df against the mixes, and the two parts of their squared norms.
+        """
+        moments, found = (np.arange(len(self.overlap))[:, None] > 0) * self.overlap, []
+        for own, (at_face, growth) in ((moments, self._of_slopes), (moments.T, self._of_values)):
+            mixes = np.linalg.inv(np.linalg.cholesky(at_face + _USUAL_DEPTH * growth)).T
+            mixes = mixes @ np.linalg.eigh(mixes.T @ growth @ mixes)[1]
+            found.append((own @ mixes, (np.array([at_face, growth]) @ mixes * mixes).sum(axis=1)))
+        return found
 
     def coefficients(self, depths: RealArray, fields: ComplexArray) -> ComplexArray:
         """Expand the `fields` [curve, field, function, k] of the curves at these depths.

@@ -26,7 +26,7 @@ _EXPECTED_AFTER = {
     "planar_layer.cross": ("gap.equal_walls",),
     "depth.shield": ("depth.approach",),
     "combination.combine": ("elimination.eliminate",),
-    "eigenmodes.diagonalise": ("shell.fill_form",),
+    "eigenmodes.diagonalise": ("cholesky.factor", "shell.fill_form"),
 }
 
 _loaded: dict[str, Callable[[int, int], None]] = {}
