@@ -1,6 +1,6 @@
 """What a run gives: named arrays with units, headline figures, timings and warnings."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -48,6 +48,16 @@ class Findings:
     datasets: Mapping[str, Dataset] = field(default_factory=dict)  # by path, as in result.h5
     summary: Mapping[str, Figure] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+
+    @staticmethod
+    def joined(parts: Iterable["Findings"]) -> "Findings":
+        """A later part's value replaces an earlier one's of the same name, and no warning is repeated."""
+        parts = list(parts)
+        return Findings(
+            {path: dataset for part in parts for path, dataset in part.datasets.items()},
+            {name: figure for part in parts for name, figure in part.summary.items()},
+            tuple(dict.fromkeys(text for part in parts for text in part.warnings)),
+        )
 
 
 @dataclass(frozen=True)

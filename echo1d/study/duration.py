@@ -26,7 +26,9 @@ _WRITING = 4e-9  # for each byte of the result
 _CONTOUR = 2.0  # the most that a wake spends on one contour, if it can make do with fewer samples
 _GROOVES = 15.0  # for as many samples as the budget of a corrugated wall allows
 _MAP_POINT = 4e-9  # for each point of a map and each harmonic
+_WORTH_A_PROCESS = 1.1
 
+_MOST_SENT = 1e8  # bytes of a result whose parts may pass between processes
 _METAL = 1e3  # S/m
 _MOST_SHARED = 8  # cores that a run keeps busy
 _SERIAL = 0.15  # the share of the work that stays on one core
@@ -65,6 +67,13 @@ def stage_seconds(deck: Deck, plan: Plan, cores: int) -> dict[str, float]:
     return {"start": _START_UP, "writing": _WRITING * plan.bytes} | {
         stage: seconds * share for stage, seconds in work.items()
     }
+
+
+def is_worth_helpers(deck: Deck, plan: Plan) -> bool:
+    """Whether enough work lies outside the longest stage to pay for starting further processes."""
+    seconds = stage_seconds(deck, plan, 1)
+    others = sorted(seconds.get(stage, 0.0) for stage in ("impedance", "wakes", "heat", "fields"))[:-1]
+    return sum(others) > _WORTH_A_PROCESS and plan.bytes < _MOST_SENT
 
 
 def _sample_seconds(deck: Deck, section: CrossSection) -> float:

@@ -1,6 +1,6 @@
 """The heat stage of a study: each layer's resistance, loss factor and power."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from math import tau
 
@@ -22,14 +22,15 @@ from echo1d.study.wake import bunch_figures
 from echo1d.wakes.terms import with_one_blas_thread
 
 _LAYERS = "heat/layer"
+_CARRIED = "heat_in_lossless_modes"
 _MUCH = 0.1  # of the loss: modes that take more than this out of the chamber draw a warning
 _ROUGH_DENSITY = 0.02  # of its peak: a larger error of the density along the wall draws a warning
 
 
 @with_one_blas_thread
-def heat_findings(deck: Deck, impedance: Impedance, earlier: Sequence[Findings]) -> Findings:
-    """Everything under heat/. The `earlier` stages give the grid, and a loss factor to check against."""
-    resistances, k = Resistances(impedance.section), earlier[0].datasets["impedance/k"].values
+def resistance_findings(impedance: Impedance, k: RealArray) -> Findings:
+    """The layers' resistances on the impedance's grid."""
+    resistances = Resistances(impedance.section)
     total, error = resistances.total(k)
     parts = resistances.by_layer(k, total, stage="heat")
     datasets = {
@@ -38,19 +39,34 @@ def heat_findings(deck: Deck, impedance: Impedance, earlier: Sequence[Findings])
         "heat/frequency": Dataset(k * (C / tau), "Hz", ("heat/k",)),
         "heat/resistance": Dataset(parts, "Ohm", (_LAYERS, "heat/k")),
     }
-    summary = {"heat_resistance_error": Figure(float(resistances.mismatch(parts, total, error).max()))}
-    if deck.beam.bunch is not None:
-        of_wake = {name: figure.value for part in earlier for name, figure in part.summary.items()}
-        stage = _of_beam if resistances.takes_power else _without_loss
-        for found in stage(deck, deck.beam.bunch, resistances, of_wake):
-            datasets |= found.datasets
-            summary |= found.summary
-    return Findings(datasets, summary, tuple(_warnings(deck, summary)))
+    error = resistances.mismatch(parts, total, error)
+    return Findings(datasets, {"heat_resistance_error": Figure(float(error.max()))})
 
 
-def _of_beam(
-    deck: Deck, bunch: Bunch, resistances: Resistances, of_wake: dict[str, float]
-) -> Iterator[Findings]:
+@with_one_blas_thread
+def absorbed_findings(deck: Deck, impedance: Impedance) -> Findings:
+    """What the layers absorb of the deck's bunch. It is empty if none of them takes power."""
+    assert deck.beam.bunch
+    resistances = Resistances(impedance.section)
+    return Findings.joined(_of_beam(deck, deck.beam.bunch, resistances) if resistances.takes_power else ())
+
+
+@with_one_blas_thread
+def heat_findings(deck: Deck, impedance: Impedance, heat: Findings, wake: Findings) -> Findings:
+    """Complete what was found of the `heat`. The `wake` gives a loss factor to check it against."""
+    of_wake = {name: figure.value for name, figure in wake.summary.items()}
+    if "heat_error" in heat.summary:
+        lost = heat.summary["heat_loss_factor"].value + heat.summary.get(_CARRIED, Figure(0.0)).value
+        error = max(heat.summary["heat_error"].value, _disagreement(deck, lost, of_wake))
+        heat = Findings.joined([heat, Findings(summary={"heat_error": Figure(error)})])
+    elif deck.beam.bunch:
+        heat = Findings.joined(
+            [heat, *_without_loss(deck, deck.beam.bunch, Resistances(impedance.section), of_wake)]
+        )
+    return replace(heat, warnings=tuple(_warnings(deck, heat.summary)))
+
+
+def _of_beam(deck: Deck, bunch: Bunch, resistances: Resistances) -> Iterator[Findings]:
     """The loss factors, the watts of a fill, what the modes carry away, and the density along the wall."""
     weights, fill = BunchWeights(bunch, deck.beam.beta), deck.heat.fill if deck.heat else None
     if resistances.section.eases_wakes:
@@ -61,7 +77,7 @@ def _of_beam(
     yield _by_layer(resistances, "loss_factor", loss.by_layer, "V/C")
     figures = {}
     if loss.carried:
-        figures["heat_in_lossless_modes"] = Figure(loss.carried, "V/C")
+        figures[_CARRIED] = Figure(loss.carried, "V/C")
     if resistances.has_loss and resistances.is_enclosed:
         leaving = min(leaving_loss(resistances, curve, weights), absorbed)
         figures["heat_leaving_the_end"] = Figure(leaving, "V/C")
@@ -72,8 +88,7 @@ def _of_beam(
         yield _by_layer(resistances, "power_per_metre", heating.by_layer / deck.chamber.length, "W/m")
         if loss.carried:
             figures["heat_power_in_lossless_modes"] = Figure(loss.carried * lines.watts_per_loss, "W")
-    error = max(loss.error, heating.error, _disagreement(deck, absorbed + loss.carried, of_wake))
-    yield Findings(summary=figures | {"heat_error": Figure(error)})
+    yield Findings(summary=figures | {"heat_error": Figure(max(loss.error, heating.error))})
     yield _density(
         resistances, heating, *(("power_density", "W/m^2") if fill else ("loss_density", "V/C/m^2"))
     )
@@ -96,7 +111,7 @@ def _without_loss(
         of_wake = {name: figure.value for name, figure in found.summary.items()}
         yield Findings(summary={"heat_error": found.summary["wake_error"]})
     carried = max(of_wake["loss_factor"], 0.0)
-    yield Findings(summary={"heat_in_lossless_modes": Figure(carried, "V/C")})
+    yield Findings(summary={_CARRIED: Figure(carried, "V/C")})
     if fill:
         watts = carried * FillWeights(fill, deck.beam, BunchWeights(bunch, deck.beam.beta)).watts_per_loss
         yield Findings(summary={"heat_power_in_lossless_modes": Figure(watts, "W")})
@@ -137,7 +152,7 @@ def _disagreement(deck: Deck, loss_factor: float, of_wake: dict[str, float]) -> 
     return abs(loss_factor - of_wake["loss_factor"]) / scale
 
 
-def _warnings(deck: Deck, summary: dict[str, Figure]) -> Iterator[str]:
+def _warnings(deck: Deck, summary: Mapping[str, Figure]) -> Iterator[str]:
     figures = {name: figure.value for name, figure in summary.items()}
     for name, what in (("heat_resistance_error", "resistances"), ("heat_error", "loss factors and powers")):
         if is_doubtful(figures.get(name, 0), deck.solver):

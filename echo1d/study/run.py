@@ -1,65 +1,40 @@
-"""The stages of a run, in order."""
-
-from collections.abc import Iterator
-from contextlib import contextmanager
-from time import perf_counter
+"""One run: its stages, and the record of what they found."""
 
 from echo1d import __version__
 from echo1d.deck import dump_deck
-from echo1d.impedance import Impedance
 from echo1d.kernels.runtime.workers import Workers
 from echo1d.model.deck import Deck
 from echo1d.model.monitor import Monitor
 from echo1d.model.result import Findings, Record, Timing
-from echo1d.study.impedance import impedance_findings
 from echo1d.study.plan import plan_job
+from echo1d.study.stages import Solved, Stages
+
+_ORDER = ("impedance", "wake", "resonances", "heat", "fields")  # in the record
 
 
 def run_study(deck: Deck, threads: int | None = None, monitor: Monitor | None = None) -> Record:
-    """Solve a deck. The optional stages are imported only when it asks for them."""
-    plan_job(deck)
-    monitor = monitor or Monitor()
-    impedance = Impedance(deck.chamber, deck.beam, deck.solver, Workers(threads, monitor))
-    seconds: dict[str, float] = {}
-
-    resonances = Findings()
+    """Solve a deck."""
+    plan, solved = plan_job(deck), Solved()
+    stages = Stages(deck, Workers(threads, monitor))
     if deck.resonances_up_to is not None:  # first, as only this search can find that they are too many
-        from echo1d.study.resonance import resonance_findings
+        solved.add(stages.solve("resonances"))
+    if stages.workers.threads > 1 and len(stages.names) > 1:
+        from echo1d.study.helpers import solve_side_by_side  # A run of one stage need not import it.
 
-        with _timed(seconds, "resonances"):
-            resonances = resonance_findings(deck, impedance, monitor)
-    with _timed(seconds, "impedance"):
-        findings, layers = impedance_findings(deck, impedance)
-    parts = [findings]
-    if deck.wake is not None:
-        from echo1d.study.wake import wake_findings
+        solved.add(solve_side_by_side(stages, plan))
+    for stage in stages.names:
+        if stage not in solved.parts:
+            solved.add(stages.solve(stage))
 
-        with _timed(seconds, "wake"):
-            parts.append(wake_findings(deck, impedance, monitor))
-    parts.append(resonances)
+    parts, nothing = solved.parts, Findings()
     if deck.heat is not None:
         from echo1d.study.heat import heat_findings
 
-        with _timed(seconds, "heat"):
-            parts.append(heat_findings(deck, impedance, parts))
-    if deck.fields is not None:
-        from echo1d.study.maps import map_findings
-
-        with _timed(seconds, "fields"):
-            parts.append(map_findings(deck, impedance.section))
-
-    return Record(
-        datasets={path: dataset for part in parts for path, dataset in part.datasets.items()},
-        summary={name: figure for part in parts for name, figure in part.summary.items()},
-        warnings=tuple(dict.fromkeys((*deck.warnings, *(text for part in parts for text in part.warnings)))),
-        deck=dump_deck(deck),
-        timing=Timing(seconds, layers),
-        version=__version__,
+        with solved.timing("heat"):
+            heat = Findings.joined([parts["resistances"], parts.get("heat", nothing)])
+            parts["heat"] = heat_findings(deck, stages.impedance, heat, parts.get("wake", nothing))
+    found = Findings.joined(
+        [Findings(warnings=deck.warnings), *(parts.get(name, nothing) for name in _ORDER)]
     )
-
-
-@contextmanager
-def _timed(seconds: dict[str, float], stage: str) -> Iterator[None]:
-    start = perf_counter()
-    yield
-    seconds[stage] = perf_counter() - start
+    timing = Timing({name: solved.seconds[name] for name in _ORDER if name in solved.seconds}, solved.layers)
+    return Record(found.datasets, found.summary, found.warnings, dump_deck(deck), timing, __version__)

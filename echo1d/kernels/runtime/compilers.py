@@ -1,15 +1,13 @@
 """Compiling several kernels at once, each in a process of its own, and putting them in the cache."""
 
 import os
-import subprocess
-import sys
 import threading
 import time
 from concurrent.futures import Future
 from contextlib import suppress
-from pathlib import Path
 
 from echo1d.kernels.runtime import cache
+from echo1d.kernels.runtime.child import start_module
 from echo1d.kernels.runtime.compiler_process import PREFIX
 from echo1d.kernels.runtime.workers import usable_cores
 
@@ -68,26 +66,10 @@ class _Process:
     """One `compiler_process`. It ends when its standard input closes, and so never outlives this program."""
 
     def __init__(self) -> None:
-        if getattr(sys, "frozen", False) or not sys.executable:
-            raise OSError("there is no Python to start")
         # The user's settings for Numba must not shape code that is kept under a key that lacks them.
         environment = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
-        environment["PYTHONPATH"] = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
         self.jobs = self.bytes_made = 0
-        self._child = subprocess.Popen(
-            [
-                sys.executable,
-                "-P",
-                *["-B"] * sys.dont_write_bytecode,
-                "-m",
-                f"{__package__}.compiler_process",
-            ],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=environment | {"OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # Ctrl-C in a notebook should not throw the work away
-        )
+        self._child = start_module(f"{__package__}.compiler_process", environment)
 
     def compile(self, name: str) -> bytes | None:
         assert self._child.stdin and self._child.stdout
