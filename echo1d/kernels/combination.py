@@ -1,7 +1,7 @@
 """Sums of real arrays with complex weights. The lanes hold neighbouring entries, and not frequencies."""
 
 from echo1d.kernels.records import LANES, Block, Combination
-from echo1d.kernels.simd.lanes import load_real, load_spread, spread, store
+from echo1d.kernels.simd.lanes import load, load_real, load_spread, spread, store
 
 _RUN = 16  # sums that are filled side by side; more would write to too many places at once
 
@@ -13,10 +13,13 @@ def combine(block: Block, job: Combination) -> None:
             arrays = job.arrays + 8 * first * job.terms
             for row in range(start, min(start + _RUN, block.count), 2):
                 other = min(row + 1, block.count - 1)
+                first_out, other_out = row * job.out_stride + first, other * job.out_stride + first
                 one = two = spread(0j)
+                if job.adds:
+                    one, two = load(job.out, first_out), load(job.out, other_out)
                 for term in range(job.used):
                     entries = load_real(arrays, term * LANES)
-                    one += load_spread(job.weights, row * job.used + term) * entries
-                    two += load_spread(job.weights, other * job.used + term) * entries
-                store(job.out, row * job.size + first, one)
-                store(job.out, other * job.size + first, two)
+                    one += load_spread(job.weights, row * job.weights_stride + term) * entries
+                    two += load_spread(job.weights, other * job.weights_stride + term) * entries
+                store(job.out, first_out, one)
+                store(job.out, other_out, two)

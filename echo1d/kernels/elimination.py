@@ -5,7 +5,7 @@ Here the lanes hold neighbouring columns of one row, and not frequencies. The co
 and the diagonal holds the reciprocals of L's.
 """
 
-from echo1d.kernels.records import LANES, Block, Systems
+from echo1d.kernels.records import LANES, Block, Systems, Tableau
 from echo1d.kernels.runtime.build import kernel
 from echo1d.kernels.simd.lane_types import Complex
 from echo1d.kernels.simd.lanes import (
@@ -20,31 +20,70 @@ from echo1d.kernels.simd.lanes import (
     real_abs,
     spread,
     store,
+    store_number,
     where,
 )
 
 
-def eliminate(block: Block, job: Systems) -> None:
-    """Leave Schur's complement in the rest of each matrix, and the solutions in the place of the sources."""
+def solve(block: Block, systems: Systems) -> None:
+    """Store the solutions of each system and, below them, Schur's complement."""
+    job = systems.tableau
+    rest = job.columns - job.size
     for index in range(block.count):
-        at = job.address + 16 * index * job.stride
-        _scale_rows(job, at)
-        for first in range(0, job.columns, LANES):
-            _forwards(job, at, first)
-            for column in range(first, min(first + LANES, job.size)):
-                _clear(job, at, first, column)
-            for row in range(job.rows):
-                store(at, row * job.width + first, _of_panel(job, row))
-            if job.wants_solutions and first + LANES > job.size:
-                _backwards(job, at, first)
+        matrix = systems.matrices + 16 * index * systems.stride
+        for row in range(job.rows):
+            start = job.address + 16 * row * job.width
+            if systems.places:
+                for column in range(job.size):
+                    place = int(load_number(systems.places, row * job.size + column))
+                    store_number(start, 2 * column, load_number(matrix, 2 * place))
+                    store_number(start, 2 * column + 1, load_number(matrix, 2 * place + 1))
+            else:
+                _copy(start, matrix + 16 * row * job.size, job.size)
+            _copy(start + 16 * job.size, systems.sources + 16 * (index * job.rows + row) * rest, rest)
+        eliminate(job)
+        unload(job, systems.sources, index)
 
 
 @kernel
-def _scale_rows(job: Systems, at: int) -> None:
+def eliminate(job: Tableau) -> None:
+    """Leave Schur's complement in the rest of the matrix, and the solutions in the place of the sources."""
+    _scale_rows(job)
+    for first in range(0, job.columns, LANES):
+        _forwards(job, first)
+        for column in range(first, min(first + LANES, job.size)):
+            _clear(job, first, column)
+        for row in range(job.rows):
+            store(job.address, row * job.width + first, _of_panel(job, row))
+        if job.wants_solutions and first + LANES > job.size:
+            _backwards(job, first)
+
+
+@kernel
+def unload(job: Tableau, out: int, index: int) -> None:
+    """Copy the solutions, if they are wanted, and the complement to one matrix of the stack `out`."""
+    top, rest = 0 if job.wants_solutions else job.size, job.columns - job.size
+    for row in range(top, job.rows):
+        place = index * (job.rows - top) + row - top
+        _copy(out + 16 * place * rest, job.address + 16 * (row * job.width + job.size), rest)
+
+
+@kernel
+def _copy(to: int, source: int, count: int) -> None:
+    """Copy so many complex numbers, and touch no memory beyond them."""
+    whole = 2 * count - 2 * count % LANES
+    for part in range(0, whole, LANES):
+        store(to, part, load_real(source, part))
+    for part in range(whole, 2 * count):
+        store_number(to, part, load_number(source, part))
+
+
+@kernel
+def _scale_rows(job: Tableau) -> None:
     """Scale each row to its largest entry. The rows of a metal differ by many orders."""
     parts, every = 2 * job.size, 2 * job.columns
     for row in range(job.size):
-        start, most = at + 16 * row * job.width, spread(0.0)
+        start, most = job.address + 16 * row * job.width, spread(0.0)
         for part in range(0, parts, LANES):
             most = maximum(where(part + lane_numbers() < parts, real_abs(load_real(start, part)), 0.0), most)
         scale = 1 / largest(most)
@@ -53,25 +92,25 @@ def _scale_rows(job: Systems, at: int) -> None:
 
 
 @kernel
-def _forwards(job: Systems, at: int, first: int) -> None:
+def _forwards(job: Tableau, first: int) -> None:
     """Fill the panel with the columns from `first` on, less what the earlier columns have eliminated."""
     width, known, is_used = job.width, min(first, job.size), first + lane_numbers() < job.columns
     for row in range(0, job.rows, 2):
         start = row * width
-        one = where(is_used, load(at, start + first), 0j)
-        two = where(is_used, load(at, start + width + first), 0j)
-        one, two = _less_products(job, at, start, 0, min(row, known), one, two)
+        one = where(is_used, load(job.address, start + first), 0j)
+        two = where(is_used, load(job.address, start + width + first), 0j)
+        one, two = _less_products(job, start, 0, min(row, known), one, two)
         if row < known:
-            one *= load_spread(at, start + row)
-            two = _less(two, load_spread(at, start + width + row), one)
+            one *= load_spread(job.address, start + row)
+            two = _less(two, load_spread(job.address, start + width + row), one)
         if row + 1 < known:
-            two *= load_spread(at, start + width + row + 1)
+            two *= load_spread(job.address, start + width + row + 1)
         _to_panel(job, row, one)
         _to_panel(job, row + 1, two)
 
 
 @kernel
-def _clear(job: Systems, at: int, first: int, column: int) -> None:
+def _clear(job: Tableau, first: int, column: int) -> None:
     """Bring the largest entry of this column to the diagonal, and clear the panel's later columns with it."""
     lane, best, most = column - first, column, 0.0
     for row in range(column, job.size):
@@ -84,9 +123,9 @@ def _clear(job: Systems, at: int, first: int, column: int) -> None:
         _to_panel(job, best, _of_panel(job, column))
         for part in range(0, 2 * job.columns, LANES):
             one, other = 2 * column * job.width + part, 2 * best * job.width + part
-            kept = load_real(at, one)
-            store(at, one, load_real(at, other))
-            store(at, other, kept)
+            kept = load_real(job.address, one)
+            store(job.address, one, load_real(job.address, other))
+            store(job.address, other, kept)
     inverse, is_later = (1 / pivot) * (1 / most), lane_numbers() > lane
     scaled = where(is_later, top * inverse, 0j)
     _to_panel(job, column, where(is_later, scaled, where(lane_numbers() == lane, inverse, top)))
@@ -95,27 +134,31 @@ def _clear(job: Systems, at: int, first: int, column: int) -> None:
 
 
 @kernel
-def _backwards(job: Systems, at: int, first: int) -> None:
+def _backwards(job: Tableau, first: int) -> None:
     """Turn the panel into solutions, and store those of its columns that are sources."""
     for row in range(job.size // 2 * 2 - 2, -1, -2):
         start, one, two = row * job.width, _of_panel(job, row), _of_panel(job, row + 1)
-        one, two = _less_products(job, at, start, row + 2, job.size, one, two)
-        _to_panel(job, row, _less(one, load_spread(at, start + row + 1), two))
+        one, two = _less_products(job, start, row + 2, job.size, one, two)
+        _to_panel(job, row, _less(one, load_spread(job.address, start + row + 1), two))
         _to_panel(job, row + 1, two)
     for row in range(job.size):
         place = row * job.width + first
-        store(at, place, where(first + lane_numbers() < job.size, load(at, place), _of_panel(job, row)))
+        store(
+            job.address,
+            place,
+            where(first + lane_numbers() < job.size, load(job.address, place), _of_panel(job, row)),
+        )
 
 
 @kernel
 def _less_products(
-    job: Systems, at: int, start: int, low: int, high: int, one: Complex, two: Complex
+    job: Tableau, start: int, low: int, high: int, one: Complex, two: Complex
 ) -> tuple[Complex, Complex]:
     """Subtract the panel's rows from `low` to `high`, times the factors of two rows that follow `start`."""
     for row in range(low, high):
         known = _of_panel(job, row)
-        one = _less(one, load_spread(at, start + row), known)
-        two = _less(two, load_spread(at, start + job.width + row), known)
+        one = _less(one, load_spread(job.address, start + row), known)
+        two = _less(two, load_spread(job.address, start + job.width + row), known)
     return one, two
 
 
@@ -126,17 +169,17 @@ def _less(z: Complex, a: Complex, b: Complex) -> Complex:
 
 
 @kernel
-def _in_panel(job: Systems, row: int, lane: int) -> Complex:
+def _in_panel(job: Tableau, row: int, lane: int) -> Complex:
     place = 2 * LANES * row + lane
     return join(load_number(job.panel, place), load_number(job.panel, place + LANES))
 
 
 @kernel
-def _of_panel(job: Systems, row: int) -> Complex:
+def _of_panel(job: Tableau, row: int) -> Complex:
     return join(load_real(job.panel, 2 * LANES * row), load_real(job.panel, (2 * row + 1) * LANES))
 
 
 @kernel
-def _to_panel(job: Systems, row: int, value: Complex) -> None:
+def _to_panel(job: Tableau, row: int, value: Complex) -> None:
     store(job.panel, 2 * LANES * row, value.real)
     store(job.panel, (2 * row + 1) * LANES, value.imag)

@@ -117,13 +117,24 @@ class Rows(Structure):
     _fields_ = _fields(c_int64, "address")  # complex [rows, count]
 
 
-class Systems(Structure):
-    """Matrices whose first `size` rows and columns are to be eliminated. Further columns are sources."""
+class Tableau(Structure):
+    """Room for one matrix whose first `size` unknowns are to be eliminated. Further columns are sources."""
 
     _fields_ = (
         _fields(c_int64, "size rows columns wants_solutions")
-        + _fields(c_int64, "address stride width")  # complex: entries from one matrix, and row, to the next
-        + _fields(c_int64, "panel")  # real [rows + 1, 2, LANES]: room for the kernel
+        + _fields(c_int64, "address width")  # complex [rows + 1, width]; lanes may spill past the columns
+        + _fields(c_int64, "panel")  # real [rows + 1, 2, LANES]
+    )
+
+
+class Systems(Structure):
+    """Matrices and their sources, which pass through the `tableau` one by one."""
+
+    _fields_ = (
+        _fields(Tableau, "tableau")
+        + _fields(c_int64, "matrices stride")  # complex [count, stride]
+        + _fields(c_int64, "places")  # real [rows, size]: of each entry in its matrix; 0 if they are in order
+        + _fields(c_int64, "sources")  # complex [count, rows, columns − size]; the results replace them
     )
 
 
@@ -131,9 +142,9 @@ class Combination(Structure):
     """Real arrays of `size` entries, and weights for the first `used` of them."""
 
     _fields_ = (
-        _fields(c_int64, "size terms used")
+        _fields(c_int64, "size terms used adds")  # The sums replace what `out` holds, or add to it.
         + _fields(c_int64, "arrays")  # real [size/LANES, terms, LANES]
-        + _fields(c_int64, "weights out")  # complex [count, used] and [count, size]
+        + _fields(c_int64, "weights weights_stride out out_stride")  # complex [count, stride]
     )
 
 
@@ -176,7 +187,9 @@ class ShellForm(Structure):
         + _fields(ModeSum, "t u")
         + _fields(c_int64, "n loop")  # real [side, side] and [faces]
         + _fields(c_int64, "media")  # complex [points, 4]: ε, ε_z, μ and μ_z
-        + _fields(c_int64, "out stride width")  # as the matrices of `Systems`
+        + _fields(Tableau, "tableau")
+        + _fields(c_int64, "outer")  # complex [points, 2·count, 2·count]: the admittance beyond, or 0
+        + _fields(c_int64, "out")  # complex: what `elimination.unload` gives at each point
         + _fields(c_int64, "weights panel")  # room for the kernel
     )
 

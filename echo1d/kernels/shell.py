@@ -3,7 +3,8 @@
 The lanes hold neighbouring columns of one row, and not frequencies.
 """
 
-from echo1d.kernels.records import LANES, Block, ModeSum, ShellForm
+from echo1d.kernels.elimination import eliminate, unload
+from echo1d.kernels.records import LANES, Block, ModeSum, ShellForm, Tableau
 from echo1d.kernels.runtime.build import kernel
 from echo1d.kernels.simd.lane_types import Complex
 from echo1d.kernels.simd.lanes import (
@@ -22,8 +23,12 @@ from echo1d.kernels.simd.lanes import (
 Entries = tuple[Complex, Complex, Complex, Complex]  # those for (a, a), (a, E), (E, a) and (E, E)
 
 
-def fill_form(block: Block, job: ShellForm) -> None:
-    """At each k, store the blocks [[ΔΔ, ΔΔ − Δx], [xΔ, xΔ − xx]] of the form, or −xx for a single face."""
+def cross(block: Block, job: ShellForm) -> None:
+    """At each k, form the blocks [[ΔΔ, ΔΔ − Δx], [xΔ, xΔ − xx]], or −xx for a single face.
+
+    An `outer` admittance is joined to them, and Δ is then eliminated.
+    """
+    tableau = job.tableau
     count, s2 = job.count, 1 + block.xi
     for index in range(block.count):
         k, at = load_spread(block.k, index), job.media + 64 * index
@@ -39,7 +44,7 @@ def fill_form(block: Block, job: ShellForm) -> None:
         factors = of_h_z, -s2 * k2 * (mu_z / mu) / mu, number_sqrt(s2) / mu, -delta / mu, 1 / k / k / mu_z
         for face in range(job.faces):
             for row in range(count):
-                start = index * job.stride + ((job.faces - 1 - face) * 2 * count + row) * job.width
+                start = ((job.faces - 1 - face) * 2 * count + row) * tableau.width
                 # The last lanes spill into the columns that follow, so those are written after them.
                 for first in range((count - 1) // LANES * LANES, -1, -LANES):
                     x = _entries(job, factors, face, row, 0, first)
@@ -50,6 +55,23 @@ def fill_form(block: Block, job: ShellForm) -> None:
                         _store(job, start + first, d)
                         difference = d[0] - x[0], d[1] - x[1], d[2] - x[2], d[3] - x[3]
                         _store(job, start + 2 * count + first, difference)
+        if job.outer:
+            _join(tableau, job.outer + 16 * index * tableau.size**2)
+            eliminate(tableau)
+        unload(tableau, job.out, index)
+
+
+@kernel
+def _join(tableau: Tableau, admittance: int) -> None:
+    """Take the admittance from both blocks of the first columns."""
+    parts = 2 * tableau.size
+    whole = parts - parts % LANES
+    for row in range(tableau.rows):
+        own, outer = tableau.address + 16 * row * tableau.width, admittance + 8 * (row % tableau.size) * parts
+        for part in range(0, whole, LANES):
+            store(own, part, load_real(own, part) - load_real(outer, part))
+        for part in range(whole, parts):
+            store_number(own, part, load_number(own, part) - load_number(outer, part))
 
 
 @kernel
@@ -71,11 +93,11 @@ def _entries(
 
 @kernel
 def _store(job: ShellForm, place: int, entries: Entries) -> None:
-    below = place + job.count * job.width
-    store(job.out, place, entries[0])
-    store(job.out, place + job.count, entries[1])
-    store(job.out, below, entries[2])
-    store(job.out, below + job.count, entries[3])
+    out, below = job.tableau.address, place + job.count * job.tableau.width
+    store(out, place, entries[0])
+    store(out, place + job.count, entries[1])
+    store(out, below, entries[2])
+    store(out, below + job.count, entries[3])
 
 
 @kernel

@@ -33,7 +33,7 @@ class RationalMemory:
         gives one more sample in each gap, until none is refused.
         """
         found: list[tuple[Indices, ComplexArray]] = []
-        todo = np.arange(len(x))
+        todo, is_solved = np.arange(len(x)), np.zeros(len(x), bool)
         while len(todo):
             if self._samples:
                 values, misfit = interpolate(self._x, np.concatenate(self._samples), x[todo])
@@ -45,7 +45,8 @@ class RationalMemory:
                 found.append((new, solve(new)))
                 self._x = np.append(self._x, x[new])
                 self._samples.append(found[-1][1])
-                todo = np.setdiff1d(todo, new, assume_unique=True)
+                is_solved[new] = True
+                todo = todo[~is_solved[todo]]
         places, values = (np.concatenate(each) for each in zip(*found, strict=True))
         return values[np.argsort(places)]
 
@@ -69,12 +70,11 @@ def interpolate(
         caution = np.maximum(np.sqrt(distances[:, 4:] / distances[:, :4]) / 5, 1).prod(axis=1, keepdims=True)
         count = min((len(known) - 1) // 4 * 4 + 1, _MOST)
         windows = _squares(known[centres, None], known).argsort(axis=1, kind="stable")[:, :count]
-        misfit[np.ix_(between, used)] = np.inf
+        misfit[cells := (between[:, None], used)] = np.inf
         with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
             fine, coarse = _interpolants(known[windows], samples[:, used][windows], x[between], owner)
-            values[np.ix_(between, used)] = np.nan_to_num(fine)
-            change = caution * np.abs(fine - coarse)
-            misfit[np.ix_(between, used)] = np.where(np.isnan(change), np.inf, change)
+            values[cells] = np.where(np.isfinite(fine), fine, 0)
+            misfit[cells] = np.fmin(caution * np.abs(fine - coarse), np.inf)
     return values, misfit
 
 
@@ -109,7 +109,7 @@ def _interpolants(
     `nodes` is [window, node], by rising distance, and `samples` is [window, node, column]. Half of the nodes
     carry the quotient. Its weights are the null vector of Loewner's matrix, so that it meets the others too.
     """
-    carries = np.isin(np.arange(nodes.shape[1]) % 4, (0, 3))  # This mixes both kinds on each side.
+    carries = (np.arange(nodes.shape[1]) + 1) % 4 < 2  # This mixes both kinds on each side.
     samples = samples.mT / (scale := np.abs(samples).max(axis=1)[..., None] + _TINY)
     support, heights = nodes[:, carries], samples[..., carries]
     loewner = samples[..., ~carries, None] - heights[:, :, None]

@@ -4,50 +4,67 @@ On matrices of up to a few hundred rows it is about twice as quick as LAPACK. Tw
 side by side, where those of OpenBLAS wait for each other.
 """
 
+import threading
 from collections.abc import Sequence
-from ctypes import Structure
+from ctypes import Structure, addressof, c_char
+from functools import cache
+from itertools import accumulate
 from math import prod
+from types import ModuleType
+from typing import NamedTuple
 
 import numpy as np
 
-from echo1d.kernels.records import LANES, Block, Combination, Eigenproblem, Symmetric, Systems
+from echo1d.kernels.records import LANES, Block, Combination, Eigenproblem, Symmetric, Systems, Tableau
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.monitor import Monitor
 
 _LINE = 64  # bytes in a line of the processor's cache
+_rooms, _unheard = threading.local(), Monitor()
 
 
-def tableau(stack: Sequence[int], rows: int, columns: int) -> ComplexArray:
-    """Room for the matrices that `eliminate` takes. Lanes may spill over the end of each row."""
-    work = aligned((*stack, rows + rows % 2, padded(columns + LANES - 1)), complex)
-    work[..., rows:, :] = 0
-    return work[..., :rows, :columns]
+class Packed(NamedTuple):
+    """A stack of matrices, whose `entries` [..., entry] stand at these `places` [row, column]."""
+
+    entries: ComplexArray
+    places: np.ndarray
+
+    def whole(self) -> ComplexArray:
+        return self.entries.take(self.places, axis=-1, mode="clip")
 
 
-def eliminate(work: ComplexArray, size: int, wants_solutions: bool = True) -> None:
-    """Eliminate the first `size` unknowns of a `tableau` [[A, B], [C, D]], in its place.
+def solve(matrix: np.ndarray | Packed, sources: np.ndarray) -> ComplexArray:
+    """Solve `matrix` [..., n, n] for `sources` [..., n, column]. A singular one gives no finite result.
 
-    D becomes D − C·A⁻¹·B, and B becomes A⁻¹·B if that is wanted. A singular A gives no finite result.
+    Both may have further rows, as [A, C] and [B, D]. The result is then [A⁻¹·B, D − C·A⁻¹·B].
     """
-    *stack, rows, columns = work.shape
-    panel = aligned((rows + 1, LANES), complex)
-    job = Systems(size, rows, columns, wants_solutions, *layout(work), panel.ctypes.data)
-    run("elimination.eliminate", Block(count=prod(stack)), job)
+    places = None
+    if isinstance(matrix, Packed):
+        (rows, size), stack = matrix.places.shape, matrix.entries.shape[:-1]
+        entries, places = _as_rows(matrix.entries), np.ascontiguousarray(matrix.places, float)
+    else:
+        (rows, size), stack = matrix.shape[-2:], matrix.shape[:-2]
+        entries = np.ascontiguousarray(matrix, complex).reshape(-1, rows * size)
+    out = np.empty((*stack, rows, sources.shape[-1]), complex)
+    out[:] = sources
+    job = Systems(
+        tableau(size, rows, size + sources.shape[-1])[0], address(entries), entries.strides[0] // 16
+    )
+    job.places, job.sources = 0 if places is None else address(places), address(out)
+    run("elimination.solve", Block(len(entries)), job)
+    return out
 
 
-def solve(matrix: np.ndarray, sources: np.ndarray) -> ComplexArray:
-    """Solve `matrix` [..., n, n] for `sources` [..., n, column]."""
-    size = matrix.shape[-1]
-    work = tableau(matrix.shape[:-2], size, size + sources.shape[-1])
-    work[..., :size], work[..., size:] = matrix, sources
-    eliminate(work, size)
-    return work[..., size:]
-
-
-def layout(work: ComplexArray) -> tuple[int, int, int]:
-    """The address of a `tableau`, and the entries from one of its matrices, and rows, to the next."""
-    rows, width = work.shape[-2], padded(work.shape[-1] + LANES - 1)
-    return work.ctypes.data, (rows + rows % 2) * width, width
+def tableau(size: int, rows: int, columns: int, *others: int) -> tuple[Tableau, list[int]]:
+    """A `Tableau` in this thread's room, and the addresses there of further runs of so many doubles."""
+    width = padded(columns + LANES - 1)
+    *starts, end = accumulate(
+        map(padded, (2 * (rows + 1) * width, 2 * (rows + 1) * LANES, *others)), initial=0
+    )
+    if end > getattr(_rooms, "size", 0):
+        _rooms.array, _rooms.size = with_zeros(np.zeros(0), end), end
+    first, panel, *rest = (address(_rooms.array) + 8 * start for start in starts)
+    return Tableau(size, rows, columns, True, first, width, panel), rest
 
 
 def symmetric(size: int) -> RealArray:
@@ -92,26 +109,45 @@ class Combiner:
 
     def __call__(self, weights: np.ndarray) -> ComplexArray:
         """The `weights` are [sum, term], and may leave out the last terms."""
-        weights, terms = np.ascontiguousarray(weights, complex), self._arrays.shape[1]
-        assert weights.shape[1] <= terms
-        out = aligned((len(weights), padded(self._size)), complex)
-        job = Combination(out.shape[1], terms, weights.shape[1], *addresses(self._arrays, weights, out))
-        run("combination.combine", Block(count=len(weights)), job)
+        out = np.empty((len(weights), padded(self._size)), complex)
+        self._combine(_as_rows(weights), out, adds=False)
         return out[:, : self._size].reshape(len(weights), *self._shape)
 
+    def add(self, weights: np.ndarray, into: ComplexArray) -> None:
+        """Add the sums to the first entries of the rows of `into`, which must have room for whole lanes."""
+        assert into.strides[1] == into.itemsize and into.shape[1] >= padded(self._size)
+        self._combine(_as_rows(weights), into, adds=True)
 
-def load(monitor: Monitor, kernels: Sequence[str] = ("combination.combine", "elimination.eliminate")) -> None:
+    def _combine(self, weights: ComplexArray, out: ComplexArray, adds: bool) -> None:
+        terms = self._arrays.shape[1]
+        assert weights.shape[1] <= terms
+        job = Combination(padded(self._size), terms, weights.shape[1], adds, address(self._arrays))
+        job.weights, job.weights_stride = address(weights), weights.strides[0] // 16
+        job.out, job.out_stride = address(out), out.strides[0] // 16
+        run("combination.combine", Block(len(weights)), job)
+
+
+def _as_rows(array: np.ndarray) -> ComplexArray:
+    """A complex matrix whose rows are plain runs of memory. It is a copy only if need be."""
+    rows = array.reshape(-1, array.shape[-1])
+    return rows if rows.dtype == complex and rows.strides[1] == 16 else np.ascontiguousarray(rows, complex)
+
+
+def load(monitor: Monitor, kernels: Sequence[str] = ("combination.combine", "elimination.solve")) -> None:
     """Load these kernels before their first use, so that the `monitor` is told of any compiling."""
-    from echo1d.kernels.runtime import native  # `echo1d check` need not load LLVM
-
     for name in kernels:
-        native.loaded(name, monitor)
+        _native().loaded(name, monitor)
 
 
 def run(name: str, block: Block, job: Structure) -> None:
-    from echo1d.kernels.runtime import native
+    _native().run(name, block, job, _unheard)
 
-    native.run(name, block, job, Monitor())
+
+@cache
+def _native() -> ModuleType:
+    from echo1d.kernels.runtime import native  # `echo1d check` need not load LLVM
+
+    return native
 
 
 def padded(count: int) -> int:
@@ -120,7 +156,7 @@ def padded(count: int) -> int:
 
 def aligned(shape: tuple[int, ...], kind: type) -> np.ndarray:
     room = np.empty(np.dtype(kind).itemsize * prod(shape) + _LINE, np.uint8)
-    return np.ndarray(shape, kind, room, -room.ctypes.data % _LINE)
+    return np.ndarray(shape, kind, room, -address(room) % _LINE)
 
 
 def with_zeros(array: RealArray, *sizes: int) -> RealArray:
@@ -132,5 +168,12 @@ def with_zeros(array: RealArray, *sizes: int) -> RealArray:
     return copy
 
 
+def address(array: np.ndarray) -> int:
+    """Of its first entry. The way through a buffer is three times as quick, but suits only plain arrays."""
+    return (
+        addressof(c_char.from_buffer(array.data)) if array.flags.carray and array.size else array.ctypes.data
+    )
+
+
 def addresses(*arrays: np.ndarray) -> list[int]:
-    return [array.ctypes.data for array in arrays]
+    return list(map(address, arrays))

@@ -20,6 +20,14 @@ def test_a_stack_of_systems_is_solved_as_lapack_solves_it(size, columns):
     assert_allclose(dense.solve(matrix, sources), np.linalg.solve(matrix, sources), rtol=0, atol=1e-11)
 
 
+@pytest.mark.parametrize("size", SIZES)
+def test_packed_matrices_are_solved_where_they_lie(size):
+    entries, sources = noise(3, 4, size * size + 5)[:, 1::2], noise(size, 2)
+    places = np.random.default_rng(size).permutation(size * size + 5)[5:].reshape(size, size)
+    expected = np.linalg.solve(entries[..., places], sources)
+    assert_allclose(dense.solve(dense.Packed(entries, places), sources), expected, rtol=0, atol=1e-10)
+
+
 def test_rows_of_very_different_sizes_and_a_zero_diagonal_lose_no_digits():
     matrix, solution = noise(20, 20) * (1 - np.eye(20)), noise(20, 2)
     matrix *= 10.0 ** np.linspace(-200, 200, 20)[:, None]
@@ -36,13 +44,12 @@ def test_a_singular_matrix_gives_no_finite_answer_and_spoils_no_other():
 @pytest.mark.parametrize("size", SIZES)
 @pytest.mark.parametrize("rest", [1, 10])
 def test_elimination_leaves_the_complement_of_schur(size, rest):
-    whole, work = noise(2, size + rest, size + rest), dense.tableau([2], size + rest, size + rest)
-    work[:] = whole
-    dense.eliminate(work, size)
+    whole = noise(2, size + rest, size + rest)
+    work = dense.solve(whole[..., :size], whole[..., size:])
     solved = np.linalg.solve(whole[:, :size, :size], whole[:, :size, size:])
     complement = whole[:, size:, size:] - whole[:, size:, :size] @ solved
-    assert_allclose(work[:, :size, size:], solved, rtol=0, atol=1e-11)
-    assert_allclose(work[:, size:, size:], complement, rtol=0, atol=1e-10)
+    assert_allclose(work[:, :size], solved, rtol=0, atol=1e-11)
+    assert_allclose(work[:, size:], complement, rtol=0, atol=1e-10)
 
 
 @pytest.mark.parametrize("size", SIZES)
@@ -81,3 +88,11 @@ def test_a_matrix_that_is_not_finite_has_no_modes():
 def test_a_combination_may_leave_out_its_last_terms(shape, sums):
     arrays, weights = noise(6, *shape).real, noise(sums, 4)
     assert_allclose(dense.Combiner(arrays)(weights), np.tensordot(weights, arrays[:4], 1), rtol=1e-13)
+
+
+@pytest.mark.parametrize("sums", [1, 2, 35])
+def test_a_combination_adds_to_its_own_entries_alone(sums):
+    arrays, weights, into = noise(4, 11).real, noise(sums, 9)[:, 2:6], noise(sums, 30)
+    expected = into + np.pad(weights @ arrays, ((0, 0), (3, 16)))
+    dense.Combiner(arrays).add(weights, into[:, 3:])
+    assert_allclose(into, expected, rtol=1e-13)

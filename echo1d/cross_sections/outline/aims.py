@@ -10,6 +10,7 @@ from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from echo1d.model.arrays import RealArray
 
@@ -34,12 +35,12 @@ class Aim(NamedTuple):
         modes = radians / _FIRST_MODES
         return max(self.tolerance, min(self.slack * modes, _FOR_FUNCTIONS * modes**2, 2 * _ROUGHEST))
 
-    def takes_local(self, radians: float, error: float) -> bool:
-        """Whether a local surface will do for a wall of so many radians. It has this `error` on average."""
+    def takes_local(self, radians: float, error: RealArray) -> NDArray[np.bool_]:
+        """Where a local surface will do for a wall of so many radians. It has this `error` on average."""
         if not self.slack or radians <= _ONE_SHELL:
-            return False
+            return np.zeros(len(error), bool)
         most = min(_FEWEST_RADIANS * sqrt(max(_SHORT_WAVES / self.slack, 1)), _MOST_RADIANS)
-        return radians > most or error < 3 * self.across(radians)
+        return (radians > most) | (error < 3 * self.across(radians))
 
 
 class WakeAims(NamedTuple):

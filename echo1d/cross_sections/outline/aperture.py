@@ -7,7 +7,6 @@ On a good conductor the loss is ∮ H² dl/y, and the vacuum's basis knows H bet
 part of H that the wall's functions miss meets the local admittance y, to first order.
 """
 
-from collections.abc import Callable
 from functools import cached_property
 from math import pi
 
@@ -28,55 +27,56 @@ class Aperture:
         self._stiffness = basis.stiffness[:varying, :varying]
         self._varies = np.arange(wall.slopes.shape[1]) > 0
         # By Cauchy and Riemann, ∫ ∇u·∇e_z dA = −∮ v de_z. Of the u, only the constant has a mean on the wall.
-        self._driven = np.linalg.solve(self._stiffness, self._moments[:varying] * self._varies)
+        self._slopes = self._moments[:varying] * self._varies
+        self._driven = np.linalg.solve(self._stiffness, self._slopes)
         self.to_vacuum = basis.on_wall(basis.values.real, wall.values, basis.nodes.dl)  # [u, function]
         self.to_vacuum[:varying] = -self._driven
-        self._static = (self._moments[:varying] * self._varies).T @ self._driven
+        self._static = self._slopes.T @ self._driven
         self._kept = np.linalg.solve(overlaps, self.to_vacuum.T)
         rest = self._missed_of(basis.values, basis.slopes, wall)
         self._missed = basis.on_wall(rest, rest, basis.nodes.dl)
         self._missed_rate = pi * len(self._varies) / (basis.nodes.dl.sum() / 4)
 
-    def parts(self, square: np.ndarray, u_mass: np.ndarray, v_mass: np.ndarray) -> dict[str, np.ndarray]:
-        """What the form needs at each ν², from the masses [ν, u, u] of the basis: T + s²·U, R, and w²."""
-        varying, loop = self._basis.varying, np.zeros(len(square))
+    def parts(self, square: np.ndarray, u_mass: np.ndarray, v_mass: np.ndarray) -> np.ndarray:
+        """What the form needs at each ν², from the masses [ν, u, u] of the basis, as [ν, row, function].
+
+        The rows hold T + s²·U, then R and w², and then what a and E add to the integrals of H against the u.
+        """
+        varying, loop = self._basis.varying, np.zeros((len(square), 1, len(self._varies)), v_mass.dtype)
         mass, moments = v_mass[:, :varying, :varying], self._moments[None, :varying]
         if self._is_looped:
             means = v_mass[:, :varying, -1:] / v_mass[:, -1:, -1:]
             mass, moments = mass - means * v_mass[:, -1:, :varying], moments - means * self._moments[-1]
-            loop = self._moments[-1, 0] ** 2 / v_mass[:, -1, -1]
+            loop[:, 0, 0] = self._moments[-1, 0] ** 2 / v_mass[:, -1, -1]
         h_z = np.linalg.solve(self._stiffness + square[:, None, None] * mass, moments)
         on_u = u_mass @ self.to_vacuum  # Each row is the integral of H against one u.
         on_u[:, :varying] -= (1 + self._xi) * (mass @ h_z) * self._varies
-        return {
-            "inertia": self.to_vacuum.T @ on_u,
-            "compliance": moments.mT @ h_z,
-            "loop": loop,
-            "inertia on u": on_u,
-            "coupling on u": -np.sqrt(1 + self._xi) * self._stiffness @ h_z,
-        }
+        coupling = -np.sqrt(1 + self._xi) * self._stiffness @ h_z
+        return np.concatenate([self.to_vacuum.T @ on_u, moments.mT @ h_z, loop, on_u, coupling], axis=1)
 
-    def form(self, k: ComplexArray, part: Callable[[str], np.ndarray]) -> ComplexArray:
-        """The matrices [k, h, e] of the regular field. `part` gives the `parts` at each k."""
-        count, compliance = len(self._varies), part("compliance")
+    def form(self, k: ComplexArray, parts: np.ndarray) -> ComplexArray:
+        """The matrices [k, h, e] of the regular field, from the `parts` at each k."""
+        count, k2 = len(self._varies), k * k
+        compliance = parts[:, count : 2 * count]
         form = np.empty((len(k), 2 * count, 2 * count), complex)
-        form[:, :count, :count] = self._static - (k * k)[:, None, None] * part("inertia")
+        form[:, :count, :count] = self._static - k2[:, None, None] * parts[:, :count]
         form[:, count:, :count] = compliance * (np.sqrt(1 + self._xi) * self._varies)
         form[:, :count, count:] = form[:, count:, :count].mT
         form[:, count:, count:] = self._xi * compliance
-        form[:, count, count] += part("loop") / (k * k)
+        form[:, count, count] += parts[:, 2 * count, 0] / k2
         return form
 
     def missed(
-        self, k: ComplexArray, part: Callable[[str], np.ndarray], e: ComplexArray, free: ComplexArray
+        self, k: ComplexArray, parts: np.ndarray, e: ComplexArray, free: ComplexArray
     ) -> tuple[ComplexArray, ComplexArray]:
         """Two arrays [k, u, field], whose product is ∮ H·H′ dl of what the wall's functions miss.
 
         `e` holds some fields on the face, and `free` is the integral of their sources' own H against each u.
         """
-        (a, big_e), varying = np.split(e, 2, axis=1), len(self._driven)
-        on_u = free - (k * k)[:, None, None] * (part("inertia on u") @ a)
-        on_u[:, :varying] += part("coupling on u") @ big_e - (self._moments[:varying] * self._varies) @ a
+        count, varying = len(self._varies), len(self._driven)
+        a, big_e = e[:, :count], e[:, count:]
+        on_u = free - (k * k)[:, None, None] * (parts[:, 2 * count + 1 : -varying] @ a)
+        on_u[:, :varying] += parts[:, -varying:] @ big_e - self._slopes @ a
         return on_u, self._missed @ on_u
 
     def missed_at(self, nodes: Nodes, wall: WallBasis) -> RealArray:
@@ -94,7 +94,7 @@ class Aperture:
         return np.asarray(y.conj() / (np.abs(y) ** 2 + self._missed_rate**2))
 
     @cached_property
-    def at_light_speed(self) -> dict[str, RealArray]:
+    def at_light_speed(self) -> RealArray:
         """The `parts` at ν = 0, which need only the sum of both masses, but for the means of the v."""
         mass, varying = self._basis.mass, self._basis.varying
         means = mass.copy()

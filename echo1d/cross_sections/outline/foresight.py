@@ -84,7 +84,7 @@ class Foresight:
             return cells
         with np.errstate(all="ignore"):
             plan = problem.plans(self._points, self._tolerance)[0]
-        if plan is None or aim.takes_local(turn_of(plan), self._surface.short_waves[0]):
+        if plan is None or aim.takes_local(turn_of(plan), self._surface.short_waves)[0]:
             return cells
         steps = 1 + sum(1 if panel.shell or panel.is_faint else _SLABS_PER_PANEL for panel in plan)
         return cells + _CELLS_PER_ENTRY * problem.functions(2) ** 2 * parities * steps

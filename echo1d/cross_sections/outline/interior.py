@@ -62,9 +62,7 @@ class Interior:
         assert self.marched
         mix = self.marched.matched.mix[..., 0]
         faces = self.marched.march.faces(mix)
-        return np.concatenate(
-            [np.einsum("kfnc,kc->fnk", self.marched.march.relation.fields(), mix)[None], faces]
-        )
+        return np.concatenate([self.marched.march.relation.field(mix)[None], faces])
 
     def on_face(self, nodes: Nodes) -> ComplexArray:
         """The `PARTS` on the vacuum's side of the wall's face, as [part, node, k]."""

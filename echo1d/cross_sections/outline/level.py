@@ -35,6 +35,7 @@ _BESSEL_ZERO = 2.404825
 _BLOCK = 20_000  # pairs of a node and a pole, over the ν that are continued together
 # Of the tolerance, for the table of a slow beam's vacuum. Levels take turns, so that their change shows it.
 _TABLE_SHARES = (4e-2, 5e-3)
+_ORDERS = np.sum(DERIVATIVES, axis=1)[:, None]
 
 
 @dataclass(frozen=True)
@@ -128,8 +129,7 @@ class Level:
     def _growth(self, nu: ComplexArray) -> ComplexArray:
         """What keeps the `DERIVATIVES` of U at each point of the beam within bounds as ν grows."""
         rate = np.sqrt(nu * nu + self._lowest)[:, None, None, None]
-        orders = np.sum(DERIVATIVES, axis=1)[:, None]
-        return np.exp(rate * self._gaps[:, None, None]) / (3 + rate) ** (orders + 0.5)
+        return np.exp(rate * self._gaps[:, None, None]) / (np.sqrt(3 + rate) * (3 + rate) ** _ORDERS)
 
     @cached_property
     def _table(self) -> StieltjesTable[tuple[Parity, str]]:
@@ -150,8 +150,9 @@ class Level:
     def _slow_parts(self, nu: ComplexArray) -> dict[tuple[Parity, str], np.ndarray]:
         found: dict[tuple[Parity, str], np.ndarray] = {}
         for parity, (u_mass, v_mass, at_beam) in self.slow.continued(nu).items():
-            parts = self.family(parity).aperture.parts(nu * nu, u_mass, v_mass) if self.elements else {}
-            parts |= {"sum": u_mass + v_mass, "difference": u_mass - v_mass}
+            parts = {"sum": u_mass + v_mass, "difference": u_mass - v_mass}
+            if self.elements:
+                parts["aperture"] = self.family(parity).aperture.parts(nu * nu, u_mass, v_mass)
             parts["at_beam"] = at_beam * self._growth(nu)
             found |= {(parity, name): array for name, array in parts.items()}
         return found
@@ -203,15 +204,15 @@ class Family:
     def solve_marched(self, vacuum: Vacuum, wall: Relation, sources: ComplexArray) -> Matched:
         """Join the `wall` to the vacuum, for `sources` that are [k, source, pair]."""
         aperture, size = self.aperture, wall.h.shape[-1]
-        part = vacuum.part or aperture.at_light_speed.__getitem__
+        parts = vacuum.part("aperture") if vacuum.part else aperture.at_light_speed
         free = -1j * vacuum.k[:, None, None] * sources[..., : self.basis.size].mT
         on_face = np.zeros((len(free), size, free.shape[-1]), complex)
         on_face[:, : size // 2] = aperture.to_vacuum.T @ free
-        mix = dense.solve(wall.h - wall.times_e(aperture.form(vacuum.k, part)), on_face)
+        mix = dense.solve(wall.h - wall.times_e(aperture.form(vacuum.k, parts)), on_face)
         e = wall.e_of(mix)
         amplitudes = np.zeros(sources.shape, complex)
         amplitudes[..., : self.basis.size] = (aperture.to_vacuum @ e[:, : size // 2]).mT
-        return Matched(mix, amplitudes, *aperture.missed(vacuum.k, part, e, free))
+        return Matched(mix, amplitudes, *aperture.missed(vacuum.k, parts, e, free))
 
     def roughened(self, wall: Relation, series: ComplexArray) -> Relation:
         """The `wall` with `series`·H added to its a."""

@@ -48,17 +48,17 @@ class March:
 
     def __init__(self, route: Route, media: list[Medium], is_traced: bool) -> None:
         self.slabs, self._radius, self._is_traced = route.slabs, route.radius, is_traced
-        self._trail: list[tuple[ComplexArray, Callable[[ComplexArray], ComplexArray]]] = []
+        self._trail: list[tuple[Relation, Callable[[ComplexArray], ComplexArray]]] = []
         # A perfect conductor has no e, and an endless layer ends in one where its field has died.
         relation = None
         if route.far:
             outermost = route.radius + route.slabs.thickness.real.sum()
             relation = Relation.of(_in_basis(route.far, _far_field(route.far.q[0], outermost, media[0])))
-            self._note(relation.fields, None)
+            self._note(relation)
         for (slabs, way), medium in zip(route.legs, media, strict=True):
             if isinstance(way, Shell):
                 relation, outer_mix = way.cross(relation, medium, is_traced)
-                self._note(relation.fields, None if outer_mix is None else partial(np.matmul, outer_mix))
+                self._note(relation, None if outer_mix is None else partial(np.matmul, outer_mix))
             elif relation is None and slabs.is_faint.tolist() == [True] and medium.is_plain and not is_traced:
                 relation = _lone_slab(medium, slabs, way)
             else:
@@ -72,15 +72,15 @@ class March:
         The faces run from the wall's own to the outer one of the last slab.
         """
         found, mix = [], mix[..., None]
-        for fields, outwards in reversed(self._trail):
-            found.append(np.moveaxis((fields @ mix[:, None])[..., 0], 0, -1))
+        for relation, outwards in reversed(self._trail):
+            found.append(relation.field(mix[..., 0]))
             mix = outwards(mix)
         return np.array(found)
 
-    def _note(self, fields: Callable[[], ComplexArray], outwards: Callable[..., np.ndarray] | None) -> None:
-        """`outwards` takes a mix of these fields to that of the fields on the face before."""
+    def _note(self, relation: Relation, outwards: Callable[..., np.ndarray] | None = None) -> None:
+        """`outwards` takes a mix of this relation's columns to that of the columns on the face before."""
         if self._is_traced:
-            self._trail.append((fields(), outwards or np.asarray))
+            self._trail.append((relation, outwards or np.asarray))
 
     def _through(
         self, outer: ComplexArray | None, medium: Medium, slabs: Slabs, modes: Modes
@@ -92,11 +92,12 @@ class March:
                 crossed = _crossed(own.copy(), series, shunt)
                 sizes = np.abs(crossed).max(axis=0)
                 fields = _in_basis(modes, crossed / sizes)
-                self._note(partial(_in_basis, modes, own / sizes), None)
-                self._note(fields.copy, None)
+                if self._is_traced:
+                    self._note(Relation.of(_in_basis(modes, own / sizes)))
+                    self._note(Relation.of(fields))
                 return fields
             outer = _in_basis(modes, own)
-            self._note(outer.copy, None)
+            self._note(Relation.of(outer))
         # The fields h are dual to e, so the inverse of each one's matrix is the other's transpose.
         fields = _changed(np.roll(modes.to_basis[0], 2, axis=0).mT, np.moveaxis(outer, 0, 2).copy())
         bending = medium.bending(slabs.thickness * ~slabs.is_faint)[:, :, None, :, None]
@@ -117,7 +118,7 @@ class March:
             h += bending[j] * _changed(modes.curvature[j], e)
             if self._is_traced:
                 outwards = None if divisor is None else partial(solve, divisor)
-                self._note(np.moveaxis(_changed(modes.to_basis[j], fields), 2, 0).copy, outwards)
+                self._note(Relation.of(np.moveaxis(_changed(modes.to_basis[j], fields), 2, 0)), outwards)
         return np.moveaxis(_changed(modes.to_basis[-1], fields), 2, 0).copy()
 
 

@@ -45,6 +45,11 @@ class Medium:
         """Whether the waves are far from those of a vacuum, so that such a wall has an admittance."""
         return bool(np.abs(self.eps[0] * self.mu[1] - 1 - self.xi).min() > _NEARLY_VACUUM)
 
+    @cached_property
+    def of_shells(self) -> ComplexArray:
+        """ε, ε_z, μ and μ_z of the first slab, as [k, 4]."""
+        return np.concatenate([self.eps[::2, 0], self.mu[::2, 0]]).T.copy()
+
     def coefficients(self, q: np.ndarray) -> tuple[Symmetric, Symmetric]:
         """A and B as [slab, mode, k], for q as [slab, mode]."""
         (eps_n, eps_t, eps_z), (mu_n, mu_t, mu_z) = self.eps[:, :, None], self.mu[:, :, None]

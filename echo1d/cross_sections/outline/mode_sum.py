@@ -48,6 +48,7 @@ class Sum:
         thetas = np.zeros(len(constants)), top * (1 + chebpts1(nodes)) / 2, theta[is_near], np.zeros(LANES)
         self._arrays = dense.with_zeros(tiles), np.concatenate(thetas), dense.with_zeros(f[is_near], side)
         self._addresses = dense.addresses(*self._arrays)
+        self.parts = self.terms + self.modes
         self.nbytes = sum(array.nbytes for array in self._arrays)
 
     def record(self, out: int) -> ModeSum:

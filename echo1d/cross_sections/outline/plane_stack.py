@@ -34,6 +34,7 @@ class Stretch(NamedTuple):
     start: float  # the depth from the wall's face
     thickness: float
     fractions: tuple[float, float]  # of the layer, at both ends
+    is_graded: bool
 
 
 def stretches_of(wall: Wall, unit: float) -> list[Stretch]:
@@ -44,7 +45,9 @@ def stretches_of(wall: Wall, unit: float) -> list[Stretch]:
             knots = material.knots
             cuts = sorted({*knots[:: 1 + len(knots) // _MOST_KNOTS], *_GRADING, 1.0})
         for inner, outer in pairwise(cuts):
-            found.append(Stretch(index, material, depth, thickness * (outer - inner), (inner, outer)))
+            found.append(
+                Stretch(index, material, depth, thickness * (outer - inner), (inner, outer), len(cuts) > 2)
+            )
             depth += found[-1].thickness
     return found
 
@@ -106,7 +109,7 @@ def plane_surface(wall: Wall, k: ComplexArray, xi: float, unit: float, q: float)
         )
     stretches = stretches_of(wall, unit)
     surface = _solve(wall, stretches, k, xi, unit, q, _SLABS)
-    if any(stretch.material.is_graded for stretch in stretches):
+    if any(stretch.is_graded for stretch in stretches):
         coarse = _solve(wall, stretches, k, xi, unit, q, _SLABS // 2)
         surface.second_order[0] += np.abs(coarse.y / surface.y - 1)
         surface.first_order[0] += np.abs(coarse.y / surface.y - 1)
@@ -120,7 +123,7 @@ def _solve(
     media, widths, owners = [], [], []
     for index, stretch in enumerate(stretches):
         inner, outer = stretch.fractions
-        count = slabs // 64 * (1 + int(64 * (outer - inner))) if stretch.material.is_graded else 1
+        count = slabs // 64 * (1 + int(64 * (outer - inner))) if stretch.is_graded else 1
         media.append(
             Medium.of(
                 stretch.material, inner + (outer - inner) * (np.arange(count) + 0.5) / count, k, xi, unit

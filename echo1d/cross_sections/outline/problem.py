@@ -1,9 +1,8 @@
 """One chamber and one beam in the units of this package, and their solution at a given level and fineness."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
-from itertools import groupby
+from itertools import groupby, pairwise
 from math import ceil, tau
 from typing import TypeVar
 
@@ -28,6 +27,7 @@ from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.beam import Beam
 from echo1d.model.chamber import Chamber, Wall
 from echo1d.model.plane import clearance
+from echo1d.numerics.bisection import Indices
 from echo1d.walls import dense
 from echo1d.walls.rough import ripple
 
@@ -45,21 +45,30 @@ Vacuums = dict[Parity, Vacuum]
 Cuts = tuple[Planner, Plan, int]  # What makes a row of slabs. The number is the fineness.
 
 
-@dataclass(frozen=True)
 class Points:
     """Some of the k of a block, with each wall's plane stack there. `index` is their place in the block."""
 
-    index: NDArray[np.intp]
-    k: ComplexArray
-    surfaces: list[Surface]
+    def __init__(
+        self, index: Indices, k: ComplexArray, surfaces: list[Surface], places: Indices | None = None
+    ) -> None:
+        """The `surfaces` may hold more k, of which these are at the `places`. Most points never need them."""
+        self.index, self.k, self._surfaces = index, k, surfaces
+        self._places = np.arange(len(k)) if places is None else places
 
     def __len__(self) -> int:
         return len(self.k)
 
-    def __getitem__(self, which: NDArray[np.intp] | NDArray[np.bool_]) -> "Points":
-        which = np.flatnonzero(which) if which.dtype == bool else which
-        surfaces = [Surface(*(a.take(which, axis=-1) for a in vars(s).values())) for s in self.surfaces]
-        return Points(self.index[which], self.k[which], surfaces)
+    def __getitem__(self, which: Indices | NDArray[np.bool_] | slice) -> "Points":
+        return Points(self.index[which], self.k[which], self._surfaces, self._places[which])
+
+    @cached_property
+    def surfaces(self) -> list[Surface]:
+        return [Surface(*(a.take(self._places, axis=-1) for a in vars(s).values())) for s in self._surfaces]
+
+    @property
+    def admittance(self) -> ComplexArray:
+        """The y of the first wall."""
+        return self._surfaces[0].y[self._places]
 
 
 class Problem:
@@ -98,7 +107,7 @@ class Problem:
     def surface(self, wall: Wall, k: ComplexArray) -> Surface:
         return plane_surface(wall, k, self.xi, self.unit, 1.5 / self.gaps.min())
 
-    def points(self, index: NDArray[np.intp], k: ComplexArray) -> Points:
+    def points(self, index: Indices, k: ComplexArray) -> Points:
         surfaces = [self.surface(wall, k) for wall in self.walls]
         if len(surfaces) > 1 or not self.walls[0].layers:
             least = np.abs([surface.y for surface in surfaces]).min(axis=0)
@@ -130,7 +139,8 @@ class Problem:
             size = min(_BLOCK, _TRACED_BLOCK // faces if is_traced else _BLOCK) // (2 * at.elements.size) ** 2
         count = ceil(len(points) / max(size, 1))
         count += count % 2 * (len(points) > max(size * _LEAST_SHARE, 1))  # An even number is shared better.
-        blocks = [points[which] for which in np.array_split(np.arange(len(points)), count) if len(which)]
+        edges = [len(points) * part // count for part in range(count + 1)]
+        blocks = [points[start:stop] for start, stop in pairwise(edges) if stop > start]
 
         def solve(block: Points) -> Outcome:
             with np.errstate(all="ignore"):
@@ -153,10 +163,7 @@ class Problem:
         for parity in parities:
             family = self.level(level).family(parity)
             route = self._route(family, *cuts)
-            media = media or [
-                Medium.of(cuts[0].stretches[slabs.stretch[0]].material, slabs.fraction, k, self.xi, self.unit)
-                for slabs, _ in route.legs
-            ]
+            media = media or self._media(cuts[0], [slabs for slabs, _ in route.legs], k)
             march = March(route, media, is_traced)
             if roughness := self.walls[0].roughness:
                 march.relation = family.roughened(march.relation, 1j * ripple(roughness, k / self.unit) / k)
@@ -172,7 +179,7 @@ class Problem:
 
     def importance(self, k: ComplexArray) -> RealArray:
         """The factor of a relative error: 1, unless a slow beam's field has all but died on the way."""
-        return np.exp(np.minimum(_FAINT - self.decay(k), 0))
+        return np.exp(np.minimum(_FAINT - self.decay(k), 0)) if self.xi else np.ones(len(k))
 
     def doubt(self, level: int, surfaces: list[Surface], is_corrected: bool) -> RealArray:
         """The error of the local admittance times dl, as [k, node]."""
@@ -195,6 +202,18 @@ class Problem:
         turns = np.array([joint.turn for joint in found])
         weights = (turns / np.pi) ** 2 * np.where(turns < 0, _JUTTING, 1)
         return np.array([joint.z for joint in found], complex), weights
+
+    def _media(self, planner: Planner, legs: list[Slabs], k: ComplexArray) -> list[Medium]:
+        """The shells of one stretch share theirs."""
+        known: dict[object, Medium] = {}
+        media = []
+        for slabs in legs:
+            stretch = planner.stretches[slabs.stretch[0]]
+            key = slabs.stretch[0], slabs.fraction.tobytes() if stretch.is_graded else len(slabs.fraction)
+            if key not in known:
+                known[key] = Medium.of(stretch.material, slabs.fraction, k, self.xi, self.unit)
+            media.append(known[key])
+        return media
 
     def _route(self, family: Family, planner: Planner, plan: Plan, fineness: int) -> Route:
         parts, slabs = _legs(planner, plan, fineness), _slabs(planner, plan, fineness)

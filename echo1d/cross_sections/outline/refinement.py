@@ -4,8 +4,6 @@ The local surface comes first, and is kept where its own estimate of its error a
 wall is marched.
 """
 
-from dataclasses import replace
-from itertools import compress
 from math import inf
 
 import numpy as np
@@ -32,7 +30,7 @@ class Solution(Results):
         super().__init__(quantity, len(k), aim or Aim(quantity.problem.tolerance))
         self._problem = quantity.problem
         self.is_short = np.zeros(len(k), bool)  # where a local surface stands for a thick lining
-        self.plans: dict[int, Plan] = {}
+        self.finenesses: dict[Plan, int] = {}  # the most that each plan has taken, which tells the work
         self.solve(k, wanted)
 
     def solve(self, k: ComplexArray, wanted: np.ndarray | bool) -> None:
@@ -61,26 +59,28 @@ class Solution(Results):
 
     def _deeper(self, points: Points) -> None:
         """March the wall, unless a local surface for short waves will do or a march would be too long."""
-        plans, local = self._plans(points), LocalLevels(self)
-        turns = {plan: inf if plan is None else turn_of(plan) for plan in set(plans)}
-        errors = points.surfaces[0].short_waves.tolist()
-        is_short = np.array(
-            [self.aim.takes_local(turns[plan], error) for plan, error in zip(plans, errors, strict=True)]
+        local, errors, is_short = (
+            LocalLevels(self),
+            points.surfaces[0].short_waves,
+            np.zeros(len(points), bool),
         )
-        if is_short.any():
-            short = points[is_short]
+        groups = [
+            (inf if plan is None else turn_of(plan), plan, at) for plan, at in grouped(self._plans(points))
+        ]
+        for turn, _, places in groups:
+            is_short[places] = self.aim.takes_local(turn, errors[places])
+        if len(short := points[is_short]):
             self.is_short[short.index] = True
-            local.refine(replace(short, surfaces=[short.surfaces[0].for_short_waves()]), is_corrected=False)
-            points, plans = points[~is_short], list(compress(plans, ~is_short))
+            local.refine(Points(short.index, short.k, [short.surfaces[0].for_short_waves()]), False)
         needed = 0  # Shorter waves need at least the level that the longer ones did.
-        for plan, places in sorted(grouped(plans), key=lambda group: turns[group[0]]):
-            group = points[places]
+        for turn, plan, places in sorted(groups, key=lambda group: group[0]):
+            group = points[places[~is_short[places]]]
             if plan is None:
                 local.refine(group[np.isinf(self.error[group.index])], is_corrected=False)
-            else:
-                self.plans |= dict.fromkeys(group.index.tolist(), plan)
-                MarchedLevels(self).refine(group, plan, self.aim.across(turns[plan]), needed)
-                needed = int(np.median(self.level[group.index])) - 1 if turns[plan] else 0
+            elif len(group):
+                MarchedLevels(self).refine(group, plan, self.aim.across(turn), needed)
+                self.finenesses[plan] = max(self.finenesses.get(plan, 0), self.fineness[group.index].max())
+                needed = int(np.median(self.level[group.index])) - 1 if turn else 0
 
     def _plans(self, points: Points) -> list[Plan | None]:
         """A few points do not pay for the shells of a thick layer, unless a wake comes back to them."""

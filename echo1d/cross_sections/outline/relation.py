@@ -31,6 +31,11 @@ class Relation(NamedTuple):
         )
         return np.stack([e, self.h], axis=1).reshape(len(e), 4, -1, e.shape[-1])
 
+    def field(self, mix: ComplexArray) -> ComplexArray:
+        """The one of a `mix` [k, column], as [field, function, k]."""
+        both = np.concatenate([self.e_of(mix[..., None]), self.h @ mix[..., None]], axis=1)
+        return both.reshape(len(mix), 4, -1).transpose(1, 2, 0)
+
     def times_e(self, matrix: ComplexArray) -> ComplexArray:
         return matrix if self.e is None else matrix @ self.e
 

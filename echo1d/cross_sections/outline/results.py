@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 from math import log10
 from typing import TypeVar
 
@@ -40,7 +41,7 @@ class Results:
         is_better = error <= self.error[points.index]
         index = points.index[is_better]
         self.values[index], self.error[index], self.level[index] = values[is_better], error[is_better], level
-        self.fineness[index] = np.broadcast_to(fineness, is_better.shape)[is_better]
+        self.fineness[index] = fineness if isinstance(fineness, int) else fineness[is_better]
 
     def is_last(self, level: int) -> bool:
         """Whether no further level is affordable."""
@@ -54,7 +55,8 @@ def first_level(tolerance: float) -> int:
 
 def grouped(keys: Iterable[Key]) -> Iterator[tuple[Key, NDArray[np.intp]]]:
     """Each distinct key, with the places at which it stands."""
-    places = defaultdict(list)
-    for place, key in enumerate(keys):
-        places[key].append(place)
+    places: defaultdict[Key, list[int]] = defaultdict(list)
+    start = 0
+    for key, run in groupby(keys):  # Neighbours are mostly alike, and a plan is slow to hash.
+        places[key] += range(start, start := start + len(list(run)))
     return ((key, np.array(found)) for key, found in places.items())

@@ -69,8 +69,7 @@ class Outline(CrossSection):
             values[places], error[places] = solution.values, solution.error
         spectrum = Spectrum(derivatives.in_si(k, values), error)
         names = [name for name, _ in self.chamber.named_layers()]
-        cuts = {(plan, each.fineness[index]) for each in solutions for index, plan in each.plans.items()}
-        for plan, fineness in cuts:
+        for plan, fineness in (pair for each in solutions for pair in each.finenesses.items()):
             steps: Counter[str] = Counter()
             for panel in (panel for panel in plan if fineness and not panel.is_faint):
                 steps[names[problem.planner.stretches[panel.stretch].layer]] += 1 if panel.shell else fineness

@@ -25,19 +25,22 @@ class Shell:
 
     def cross(self, outer: Relation | None, medium: Medium, wants_mix: bool) -> Crossed:
         """Carry the fields on the `outer` face inwards. A backed shell has none there."""
-        form, size = self._form.at(medium), 2 * self._form.count
-        if outer is not None:  # The first columns now belong to the mix of the outer ones.
-            if outer.e is not None:
-                form[..., :size] = form[..., :size] @ outer.e
-            form[:, :size, :size] -= outer.h
-            form[:, size:, :size] -= outer.h
-        if not medium.is_plain:
-            return self._by_loaded_field(form, outer, medium)
-        if outer is None:
-            return Crossed(Relation(None, form), None)
-        dense.eliminate(form, size, wants_mix)  # Each new column is one coefficient of x.
-        mix = form[:, :size, size:].copy() if wants_mix else None
-        return Crossed(Relation(None, form[:, size:, size:]), mix)
+        size = 2 * self._form.count
+        if medium.is_plain and outer is None:
+            return Crossed(Relation(None, self._form.at(medium)), None)
+        if medium.is_plain and outer is not None and outer.e is None:
+            solved = self._form.at(medium, outer.h, wants_mix)
+        else:
+            form = self._form.at(medium)
+            if outer is not None:  # The first columns now belong to the mix of the outer ones.
+                form[..., :size] = outer.times_e(form[..., :size])
+                form[:, :size, :size] -= outer.h
+                form[:, size:, :size] -= outer.h
+            if not medium.is_plain:
+                return self._by_loaded_field(form, outer, medium)
+            solved = dense.solve(form[..., :size], form[..., size:])
+        # Each new column is one coefficient of x.
+        return Crossed(Relation(None, solved[:, -size:]), solved[:, :size] if wants_mix else None)
 
     def _by_loaded_field(self, form: ComplexArray, outer: Relation | None, medium: Medium) -> Crossed:
         """A vacuum may forbid some x, so each new column is one coefficient of h + load·x instead.
@@ -46,9 +49,9 @@ class Shell:
         """
         k, eps, mu, s2 = medium.k, medium.eps[0, 0], medium.mu[0, 0], 1 + medium.xi
         size, count, last = 2 * self._form.count, self._form.count, form.shape[-1]
-        charge = np.pad(self._form.charge.reshape(-1, count), ((0, 0), (0, count)))
-        system = dense.tableau([len(k)], last + 1, last + 1 + size)
-        system[..., last:], system[:, last] = 0, 0
+        charge = np.zeros((last // size, size))
+        charge[:, :count] = self._form.charge.reshape(-1, count)
+        system = np.zeros((len(k), last + 1, last + 1), complex)
         system[:, :last, :last], x = form, np.arange(last - size, last)
         system[:, x, last], system[:, last, x] = -charge[0], charge[0]
         if outer is not None:
@@ -58,8 +61,7 @@ class Shell:
         rate = np.sqrt(self._form.rates + np.abs(k[:, None]) ** 2) * (k / np.abs(k))[:, None]
         load = -1j * np.c_[rate * self._form.sizes[0], self._form.sizes[1] / rate]
         system[:, x, x] += load
-        system[:, x, last + 1 + np.arange(size)] = 1
-        dense.eliminate(system, last + 1)
-        e = system[:, x, last + 1 :]
+        solved = dense.solve(system, np.eye(last + 1, size, size - last))
+        e = solved[:, last - size : last]
         relation = Relation(e, np.eye(size) - load[..., None] * e)
-        return Crossed(relation, None if outer is None else -system[:, :size, last + 1 :])
+        return Crossed(relation, None if outer is None else -solved[:, :size])

@@ -12,7 +12,7 @@ import numpy as np
 
 from echo1d.model.arrays import ComplexArray, RealArray
 
-_LEAST_TURN, _MOST_TURN = 3.0, 12.0  # the |Γ| times its thickness for which a shell is made
+LEAST_TURN, _MOST_TURN = 3.0, 12.0  # the |Γ| times its thickness for which a shell is made
 _MOST_SHELLS = 64  # Slabs take a layer that would need more.
 _WIDENING = 4.0  # the most that ln g grows over a shell
 _WAVY_WIDENING = 1.8  # the same if waves need its points evenly spread
@@ -54,7 +54,7 @@ class Cut(NamedTuple):
     @property
     def waves(self) -> float:
         """The radians per depth of waves that turn within a shell and get through it, or else 0."""
-        return self.turn / self.width if self.turn > _LEAST_TURN else 0.0
+        return self.turn / self.width if self.turn > LEAST_TURN else 0.0
 
     def extents(self, start: float, radius: float, tolerance: float) -> Iterator[Extent]:
         """The layer starts at the depth `start`, where the least radius of curvature is `radius`."""
@@ -64,7 +64,7 @@ class Cut(NamedTuple):
             faces.append(face if face < self.end * (1 - 1e-9) else self.end)
         for first, last in pairwise(faces):
             widening = log1p((last - first) / (radius + first))
-            is_wavy = self.turn > _LEAST_TURN and radius + first > _CORNER
+            is_wavy = self.turn > LEAST_TURN and radius + first > _CORNER
             count = ceil(widening / (_WAVY_WIDENING if is_wavy else _WIDENING))
             parts = first + (radius + first) * np.expm1(widening * np.arange(count) / count)
             rate = self.turn / self.width or (
@@ -75,19 +75,19 @@ class Cut(NamedTuple):
                 turn = rate * thickness if self.turn else 0.0
                 if turn:  # The points must not thin out where the waves need them.
                     base, waves = (
-                        max(base, thickness * (turn - _LEAST_TURN) / 3),
+                        max(base, thickness * (turn - LEAST_TURN) / 3),
                         _wave_degree(turn, tolerance),
                     )
                 else:
                     base, waves = min(base, 2 * first or inf), ceil(-log(tolerance) / 2.3)
-                degree = (round if self.turn > _LEAST_TURN else ceil)(
+                degree = (round if self.turn > LEAST_TURN else ceil)(
                     hypot(waves, -log1p(thickness / base) * log(tolerance) / 7)
                 )
                 yield Extent(start + inner, thickness, base, max(degree, 3), rate)
 
 
-def shell_cuts(rates: ComplexArray, thickness: float, decays: RealArray) -> list[Cut | None]:
-    """For each k of the `rates` [wave, k], the shells that follow its waves for so many `decays`."""
+def shell_cuts(rates: ComplexArray, thickness: float, decays: RealArray) -> RealArray:
+    """The `Cut` [member, k] that follows the `rates` [wave, k] for so many `decays`, or zeros if none can."""
     size, slowest = np.abs(rates).max(axis=0), rates.real.min(axis=0).clip(1e-200)
     reach = np.minimum(np.where(decays < inf, decays.clip(max=_MOST_DECAYS), inf) / slowest, thickness).clip(
         1e-200
@@ -97,14 +97,13 @@ def shell_cuts(rates: ComplexArray, thickness: float, decays: RealArray) -> list
     lattice = thickness if thickness < inf else 1.0
     width = lattice / 2 ** np.ceil(np.log2(np.maximum(size * lattice / _MOST_TURN, thickness < inf) + 1e-200))
     count = np.ceil(reach / width - 1e-9)
-    turn = _LEAST_TURN * 2 ** np.ceil(np.log2(np.maximum(size * width / _LEAST_TURN, 1)))
+    turn = LEAST_TURN * 2 ** np.ceil(np.log2(np.maximum(size * width / LEAST_TURN, 1)))
 
     first = _GROWTH ** np.floor(np.log(_GROWTH / size.clip(1e-200)) / log(_GROWTH))
     last = np.maximum(_GROWTH ** np.ceil(np.log(reach) / log(_GROWTH)), first)
     columns = np.where(is_damped, [first, last, 0 * turn], [width, count * width, turn])
     columns[1] = np.minimum(columns[1], thickness)
-    is_fit = is_damped | (count <= _MOST_SHELLS)
-    return [Cut(*row) if fits else None for row, fits in zip(columns.T.tolist(), is_fit, strict=True)]
+    return np.where(is_damped | (count <= _MOST_SHELLS), columns, 0)
 
 
 def _wave_degree(turn: float, tolerance: float) -> int:

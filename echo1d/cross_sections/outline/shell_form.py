@@ -29,7 +29,7 @@ from echo1d.kernels.records import LANES, Block, ShellForm
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.walls import dense
 
-KERNELS = ("eigenmodes.diagonalise", "cholesky.factor", "shell.fill_form")
+KERNELS = ("eigenmodes.diagonalise", "cholesky.factor", "shell.cross")
 
 
 class Form:
@@ -58,25 +58,25 @@ class Form:
         self._solve_h_z(*matrices(*of_h_z, functions), loads, extent.rate**2)
         self.nbytes = self._t.nbytes + self._u.nbytes
 
-    def at(self, medium: Medium) -> ComplexArray:
-        """The blocks [[ΔΔ, ΔΔ − Δx], [xΔ, xΔ − xx]] as a tableau, or −xx for a shell on a conductor.
+    def at(self, medium: Medium, outer: ComplexArray | None = None, wants_mix: bool = False) -> ComplexArray:
+        """The blocks [[ΔΔ, ΔΔ − Δx], [xΔ, xΔ − xx]], or −xx for a shell on a conductor.
 
-        They leave out the TEM wave unless the medium is plain.
+        They leave out the TEM wave unless the medium is plain. With an `outer` admittance, the result is the
+        admittance on the inner face. If that is wanted, the outer columns' mix stands above it.
         """
         k, faces, side = np.ascontiguousarray(medium.k, complex), len(self._loop), self._n.shape[1]
-        media = np.concatenate([medium.eps[::2, 0], medium.mu[::2, 0]]).T.copy()
-        size = 2 * faces * self.count
-        form = dense.tableau([len(k)], size, size)
-        most = max(each.terms + each.modes for each in (self._t, self._u)) + LANES
-        sums, room = dense.aligned((2, 2 * side + 1, side), float), dense.aligned((1 + LANES, most), complex)
-        sums[:] = 0
+        size, eliminated = 2 * faces * self.count, 0 if outer is None else 2 * self.count
+        parts, sums = max(self._t.parts, self._u.parts) + LANES, (2 * side + 1) * side
         job = ShellForm(self.count, faces, side, medium.is_plain)
-        job.t, job.u = self._t.record(sums[0].ctypes.data), self._u.record(sums[1].ctypes.data)
-        job.n, job.loop, job.media = dense.addresses(self._n, self._loop, media)
-        job.out, job.stride, job.width = dense.layout(form)
-        job.panel, job.weights = dense.addresses(room, room[-1])
-        dense.run("shell.fill_form", Block(count=len(k), xi=medium.xi, k=k.ctypes.data), job)
-        return form
+        job.tableau, rooms = dense.tableau(eliminated, size, size, sums, sums, 2 * parts, 2 * LANES * parts)
+        job.t, job.u, job.weights, job.panel = self._t.record(rooms[0]), self._u.record(rooms[1]), *rooms[2:]
+        job.tableau.wants_solutions = wants_mix
+        out = np.empty((len(k), size - eliminated * (not wants_mix), size - eliminated), complex)
+        job.n, job.loop, job.media, job.out = dense.addresses(self._n, self._loop, medium.of_shells, out)
+        if outer is not None:
+            job.outer = dense.address(outer := np.ascontiguousarray(outer))
+        dense.run("shell.cross", Block(count=len(k), xi=medium.xi, k=dense.address(k)), job)
+        return out
 
     def _solve_e_z(self, stiffness: RealArray, mass: RealArray, faces: int, most: float) -> None:
         inner = len(mass) - faces * self.count

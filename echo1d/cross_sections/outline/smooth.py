@@ -74,9 +74,8 @@ def _interpolate(
             break
     good = places[is_good]
     into.values[good], into.error[good] = values[is_good], error[is_good]
-    for place, (index, plan) in zip(good.tolist(), known.plans.items(), strict=False):
-        # The plan and the fineness tell the work that it took.
-        into.plans[place], into.fineness[place] = plan, known.fineness[index]
+    if len(good):
+        into.finenesses |= known.finenesses
     return good
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from echo1d.cross_sections.outline.medium import Medium
 from echo1d.cross_sections.outline.plane_stack import Stretch
-from echo1d.cross_sections.outline.shell_cuts import Cut, Extent, shell_cuts
+from echo1d.cross_sections.outline.shell_cuts import LEAST_TURN, Cut, Extent, shell_cuts
 from echo1d.model.arrays import ComplexArray, RealArray
 
 NEGLECTED = 0.02  # of the tolerance: the error that comes from taking the faint depths of the wall as flat
@@ -84,7 +84,6 @@ class Planner:
         self._is_mapped = is_mapped
         self._easing = 0.15 if is_mapped else 0.5  # After x e-folds the panels are thicker by exp(easing·x).
         self._panels = lru_cache(maxsize=4096)(self._panels_of)
-        self._shells = lru_cache(maxsize=4096)(self._shells_of)
 
     def for_maps(self, stretches: list[Stretch], accuracy: float, in_slabs: bool) -> "Planner":
         return Planner(stretches, self._sharpest, self.size, accuracy, is_mapped=in_slabs)
@@ -98,34 +97,20 @@ class Planner:
         """
         behind = np.cumsum(shares[::-1], axis=0)[::-1].clip(1e-300)
         decays = np.ceil(np.log(behind / (NEGLECTED * self._tolerance)) / 2).clip(0)
-        columns = []
+        keys = []
         for index, stretch in enumerate(self.stretches):
             medium = Medium.of(stretch.material, np.array(stretch.fractions), k, xi, unit)
-            rates, ray = _along_ray(stretch, medium.rates().reshape(4, -1))
             # A stretch is crossed to its end if the next one counts.
             is_followed = decays[index + 1] > 0 if index + 1 < len(decays) else np.zeros(len(k), bool)
-            cuts = self._shell_cuts(stretch, rates, decays[index], is_followed, ray)
-            column = [
-                self._shells(index, cut) if cut and not (in_slabs and cut.waves) else () for cut in cuts
-            ]
-            skin = Panel(
-                index, 0.0, stretch.thickness if stretch.thickness < inf else 1.0, is_faint=True, is_skin=True
-            )
-            for place in np.flatnonzero(
-                self._is_skin(stretch, rates) & (decays[index] > 0) & (ray == 0)
-            ).tolist():
-                column[place] = (skin,)
-            if rest := [place for place, panels in enumerate(column) if not panels]:
-                keys = (
-                    _rounded_waves(stretch, rates[:, rest]),
-                    decays[index, rest].tolist(),
-                    ray[rest].tolist(),
-                )
-                for place, *key in zip(rest, *keys, strict=True):
-                    column[place] = self._panels(index, *key)
-            columns.append(column)
-        plans = (sum(parts, ()) for parts in zip(*columns, strict=True))
-        return [plan if len(plan) <= MOST_PANELS else None for plan in plans]
+            keys.append(self._keys(stretch, medium, decays[index], is_followed, in_slabs))
+        every = np.concatenate(keys)
+        is_new = np.ones(len(k), bool)
+        is_new[1:] = (every[:, 1:] != every[:, :-1]).any(axis=0)
+        plans = []
+        for parts in zip(*(each[:, is_new].T.tolist() for each in keys), strict=True):
+            plan = sum((self._panels(index, *key) for index, key in enumerate(parts)), ())
+            plans.append(plan if len(plan) <= MOST_PANELS else None)
+        return [plans[place] for place in (np.cumsum(is_new) - 1).tolist()]
 
     def slabs(self, plan: Plan, fineness: int) -> Slabs:
         rows = []
@@ -162,25 +147,33 @@ class Planner:
         """With its first correction for the curvature, a skin errs by 3/8(ΓR)², as in a round pipe."""
         least = np.abs(rates).min(axis=0) * (self._sharpest + stretch.start)
         is_opaque = rates.real.min(axis=0) * min(stretch.thickness, 1.0) > _OPAQUE
-        is_fit = stretch.material.separates and not self._is_mapped
-        return is_fit & is_opaque & (least**2 * NEGLECTED * self._tolerance > 3 / 8)
+        return is_opaque & (least**2 * NEGLECTED * self._tolerance > 3 / 8)
 
-    def _shell_cuts(
-        self,
-        stretch: Stretch,
-        rates: ComplexArray,
-        decays: RealArray,
-        is_followed: np.ndarray,
-        ray: np.ndarray,
-    ) -> list[Cut | None]:
-        """At each k, how the stretch is cut into shells, or None where it takes slabs."""
-        material, whole = stretch.material, stretch.thickness
-        if self._is_mapped or not material.separates:
-            return [None] * len(decays)
-        if whole == inf and (material.is_vacuum or rates.real.max(initial=0) < 1e-100):
-            whole = self._farthest(stretch)
-        cuts = shell_cuts(rates, whole, np.where(is_followed, inf, decays + 1))
-        return [cut if is_fit else None for cut, is_fit in zip(cuts, (decays > 0) & (ray == 0), strict=True)]
+    def _keys(
+        self, stretch: Stretch, medium: Medium, decays: RealArray, is_followed: np.ndarray, in_slabs: bool
+    ) -> RealArray:
+        """The arguments [argument, k] of `_panels_of`. Those that do not apply are 0."""
+        rates, ray = _along_ray(stretch, medium.rates().reshape(4, -1))
+        keys, is_plain = np.zeros((6 + 2 * len(rates), len(decays))), (decays > 0) & (ray == 0)
+        if stretch.material.separates and not self._is_mapped:
+            whole = stretch.thickness
+            if whole == inf and (stretch.material.is_vacuum or rates.real.max(initial=0) < 1e-100):
+                whole = self._farthest(stretch)
+            keys[0] = is_plain & self._is_skin(stretch, rates)
+            cuts = shell_cuts(rates, whole, np.where(is_followed, inf, decays + 1))
+            keys[1:4] = np.where(is_plain & (keys[0] == 0) & ~(in_slabs & (cuts[2] > LEAST_TURN)), cuts, 0)
+        if len(rest := np.flatnonzero(keys[0] + keys[1] == 0)):
+            keys[4:, rest] = [decays[rest], ray[rest], *_rounded_waves(stretch, rates[:, rest])]
+        return keys
+
+    def _panels_of(self, index: int, is_skin: float, *key: float) -> Plan:
+        """The key is a `Cut`, or else the decays, the ray and the `_rounded_waves` of slabs."""
+        if is_skin:
+            thickness = self.stretches[index].thickness
+            return (Panel(index, 0.0, thickness if thickness < inf else 1.0, is_faint=True, is_skin=True),)
+        if key[0]:
+            return self._shells_of(index, Cut(*key[:3]))
+        return self._slabs_of(index, list(zip(key[5::2], key[6::2], strict=True)), *key[3:5])
 
     def _shells_of(self, index: int, cut: Cut) -> Plan:
         stretch = self.stretches[index]
@@ -205,9 +198,7 @@ class Planner:
         """The error falls as the cube of the distance, until rounding takes over."""
         return float((self.size + stretch.start) * min((50 / self._tolerance) ** (1 / 3), _FARTHEST))
 
-    def _panels_of(
-        self, index: int, waves: frozenset[tuple[float, float]], decays: float, ray: float
-    ) -> Plan:
+    def _slabs_of(self, index: int, waves: list[tuple[float, float]], decays: float, ray: float) -> Plan:
         """Each wave is a pair of |Γ| and Re Γ. The panels end after so many `decays` of the slowest one."""
         stretch, direction = self.stretches[index], complex(np.exp(0.25j * pi * ray))
         base, slowest = stretch.start + self._radius, min(damping for _, damping in waves)
@@ -242,20 +233,18 @@ def _along_ray(stretch: Stretch, rates: ComplexArray) -> tuple[ComplexArray, Rea
     phase = np.angle(rates[np.abs(np.angle(rates)).argmax(axis=0), np.arange(rates.shape[1])])
     ray = -np.sign(phase) * (np.abs(phase) > _STEEP) * (stretch.thickness == inf)
     rates = rates * np.exp(0.25j * pi * ray)
-    if stretch.material.is_graded:  # The rate varies, so the worst of both ends holds for all.
+    if stretch.is_graded:  # The rate varies, so the worst of both ends holds for all.
         size = np.abs(rates).max(axis=0)
         rates = size * np.exp(1j * np.arccos(rates.real.min(axis=0) / size))[None]
     return rates, ray
 
 
-def _rounded_waves(stretch: Stretch, rates: ComplexArray) -> list[frozenset[tuple[float, float]]]:
-    """At each k, |Γ| and Re Γ of the waves in octaves. A wave that hardly turns in the stretch has 0."""
+def _rounded_waves(stretch: Stretch, rates: ComplexArray) -> RealArray:
+    """Rows of |Γ| and Re Γ for each wave, in octaves. A wave that hardly turns in the stretch has 0."""
     sizes = 2 ** (np.round(np.log2(np.abs(rates)) + 0.25))
     damping = np.floor(2 * np.log2((rates.real / np.abs(rates)).clip(1e-12)) + 0.01) / 2
     is_slow = sizes * stretch.thickness < _TURN
     sizes, damping = np.where(is_slow, 0, sizes), np.where(is_slow, 0, sizes * 2**damping)
     damping *= 2**-0.75  # The sizes may have been rounded up by so much.
     damping[damping * stretch.thickness < 1] = 0  # So little loss is not worth a plan of its own.
-    return [
-        frozenset(zip(*pair, strict=True)) for pair in zip(sizes.T.tolist(), damping.T.tolist(), strict=True)
-    ]
+    return np.stack([sizes, damping], axis=1).reshape(2 * len(rates), -1)

@@ -24,8 +24,10 @@ from echo1d.harmonics.grooves.admittance import Admittance
 from echo1d.harmonics.grooves.basis import Family
 from echo1d.harmonics.grooves.packing import triangle
 from echo1d.harmonics.grooves.resolution import Grooves, Resolution, Ruler
+from echo1d.kernels.records import LANES
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.numerics.matrices import combination
+from echo1d.walls.dense import Packed
 
 WATCHED = 2  # the highest functions of each kind, whose amplitudes estimate the error
 _SHARED = 6  # matrices of one k, from which on it pays to tabulate the products of the transforms
@@ -121,7 +123,7 @@ class Opening:
 
         def summation(weights: ComplexArray, left: Family, rows: slice, right: Family) -> ComplexArray:
             if left == right and rows != _FIRST and self._is_shared(weights):
-                return self._symmetric_sum(weights, left)[..., rows, :]
+                return self._symmetric_sum(weights, left).whole()[..., rows, :]
             with _lock_of(self._nodes, self._window):
                 table = far_sums.weights(left, right, self._nodes, self._window, self._e_folds)[:, rows]
             total = self._lattice_sum(weights[..., : xi.shape[1]], left, rows, self.transforms[right])
@@ -130,6 +132,15 @@ class Opening:
             return total
 
         return weights, inverse_xi, summation
+
+    def electric_sum(self, weights: ComplexArray, summation: Summation) -> Packed:
+        """The `summation` of `own_sums` for the electric family with itself, in the form that costs least."""
+        if self._is_shared(weights):
+            return self._symmetric_sum(weights, self.electric)
+        whole = summation(weights, self.electric, slice(None), self.electric)
+        return Packed(
+            whole.reshape(*whole.shape[:2], -1), np.arange(whole[0, 0].size).reshape(whole.shape[2:])
+        )
 
     def fill_across(self, matrix: ComplexArray, other: "Opening", near: Admittance) -> None:
         """Fill the block that joins this wall to the `other`. Only long waves cross the gap."""
@@ -177,18 +188,21 @@ class Opening:
     def _is_shared(self, weights: ComplexArray) -> bool:
         return bool(weights.shape[0] * weights.shape[1] >= _SHARED * len(self._lattice.kz))
 
-    def _symmetric_sum(self, weights: ComplexArray, family: Family) -> ComplexArray:
+    def _symmetric_sum(self, weights: ComplexArray, family: Family) -> Packed:
         """Over all waves, for a family with itself."""
         upper, transforms = triangle(family.degree + 1), self.transforms[family]
-        total = np.empty((*weights.shape[:2], len(upper.rows)), complex)
+        total = np.empty((*weights.shape[:2], len(upper.rows) + LANES), complex)
+        total[..., -LANES:] = 0
         sites, weights = transforms.shape[1], weights.reshape(-1, weights.shape[2])
         flat, edges = total.reshape(len(weights), -1), total.shape[1] * self._lattice.edges
         for each, own in zip(transforms.mT.copy(), map(slice, edges[:-1], edges[1:]), strict=True):
-            np.matmul(weights[own, :sites], (each[upper.rows] * each[upper.columns]).T, out=flat[own])
+            np.matmul(
+                weights[own, :sites], (each[upper.rows] * each[upper.columns]).T, out=flat[own, :-LANES]
+            )
         with _lock_of(self._nodes, self._window):
             table = far_sums.packed_weights(family, self._nodes, self._window, self._e_folds)
         table.add(weights[:, sites:], flat)
-        return upper.whole(total)
+        return Packed(total, upper.places)
 
     def _lattice_sum(
         self, weights: ComplexArray, left: Family, rows: slice, second: ComplexArray

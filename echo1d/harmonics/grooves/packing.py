@@ -19,12 +19,8 @@ class Triangle:
         order = np.argsort(is_odd, kind="stable")
         self.rows, self.columns = rows[order], columns[order]
         self.parities = slice(0, len(order) - is_odd.sum()), slice(len(order) - is_odd.sum(), None)
-        self._places = np.empty((size, size), np.intp)
-        self._places[self.rows, self.columns] = self._places[self.columns, self.rows] = np.arange(len(order))
-
-    def whole(self, entries: ComplexArray) -> ComplexArray:
-        """The matrices [..., row, column] of these `entries` [..., entry]."""
-        return entries.take(self._places, axis=-1, mode="clip")
+        self.places = np.empty((size, size), np.intp)
+        self.places[self.rows, self.columns] = self.places[self.columns, self.rows] = np.arange(len(order))
 
 
 triangle = cache(Triangle)
@@ -37,10 +33,11 @@ class PackedTable:
         upper, self._parts = triangle(matrices.shape[1]), []
         packed = matrices[:, upper.rows, upper.columns]
         for entries in upper.parities:
-            if len(waves := np.flatnonzero(packed[:, entries].any(axis=1))):
-                self._parts.append((waves, entries, Combiner(packed[waves, entries])))
+            is_used = packed[:, entries].any(axis=1)
+            for run in np.flatnonzero(np.diff(is_used, prepend=False, append=False)).reshape(-1, 2).tolist():
+                self._parts.append((slice(*run), entries.start, Combiner(packed[slice(*run), entries])))
 
     def add(self, weights: ComplexArray, into: ComplexArray) -> None:
-        """Add the sums with these `weights` [sum, wave] to some triangles [sum, entry]."""
-        for waves, entries, combiner in self._parts:
-            into[:, entries] += combiner(weights.take(waves, axis=1))
+        """Add the sums with these `weights` [sum, wave] to some triangles [sum, entry and `LANES` more]."""
+        for waves, first, combiner in self._parts:
+            combiner.add(weights[:, waves], into[:, first:])

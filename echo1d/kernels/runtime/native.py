@@ -25,8 +25,8 @@ _EXPECTED_AFTER = {
     "planar_layer.open_out": ("gap.equal_walls",),
     "planar_layer.cross": ("gap.equal_walls",),
     "depth.shield": ("depth.approach",),
-    "combination.combine": ("elimination.eliminate",),
-    "eigenmodes.diagonalise": ("cholesky.factor", "shell.fill_form"),
+    "combination.combine": ("elimination.solve",),
+    "eigenmodes.diagonalise": ("cholesky.factor", "shell.cross"),
 }
 
 _loaded: dict[str, Callable[[int, int], None]] = {}
