@@ -89,9 +89,9 @@ class Cut(NamedTuple):
 def shell_cuts(rates: ComplexArray, thickness: float, decays: RealArray) -> RealArray:
     """The `Cut` [member, k] that follows the `rates` [wave, k] for so many `decays`, or zeros if none can."""
     size, slowest = np.abs(rates).max(axis=0), rates.real.min(axis=0).clip(1e-200)
-    reach = np.minimum(np.where(decays < inf, decays.clip(max=_MOST_DECAYS), inf) / slowest, thickness).clip(
-        1e-200
-    )
+    # Endless `decays` ask for the whole layer, but nothing gets through an opaque one.
+    is_crossed = (decays == inf) & (slowest * thickness < 1.5 * _MOST_DECAYS)
+    reach = np.where(is_crossed, inf, decays.clip(max=_MOST_DECAYS) / slowest).clip(1e-200, thickness)
     is_damped = (reach < thickness) & (slowest > _DAMPED * size)
 
     lattice = thickness if thickness < inf else 1.0
