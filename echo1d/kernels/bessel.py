@@ -62,6 +62,19 @@ def bessel(m: int, z: Complex) -> Bessel:
 
 
 @kernel
+def decaying_wave(z: Complex) -> tuple[Complex, Complex]:
+    """Return K_0·exp(z) and z·K_1/K_0, without the cost of any I_m."""
+    is_large = norm(z) >= _ASYMPTOTIC**2
+    result = z, z
+    if any_lane(is_large):
+        plain, _, slope = hankel(0, where(is_large, z, 1e3 * _ASYMPTOTIC))
+        result = plain * sqrt(0.5 * pi / z), slope
+    if any_lane(~is_large):
+        result = where(is_large, result, _order_zero(where(is_large, 1e-3, z)))
+    return result
+
+
+@kernel
 def large(m: int) -> float:
     """The |z| from which `hankel` holds."""
     return _ASYMPTOTIC + 0.25 * m * m

@@ -194,6 +194,16 @@ class ShellForm(Structure):
     )
 
 
+class Distances(Structure):
+    """The `size` distances at which a screened field is wanted, in its first so many `orders`."""
+
+    _fields_ = (
+        _fields(c_int64, "size orders")
+        + _fields(c_int64, "distances shifts")  # real [size]
+        + _fields(c_int64, "out")  # complex [orders, count, size]
+    )
+
+
 class SideWalls(Structure):
     """The beam between a rectangle's side walls: x of source and witness from the centre, and y − y₀."""
 

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
+_FEW = 300  # points, up to which a loop costs more than cosines do
+
 
 @cache
 def to_series(nodes: int) -> NDArray[Any]:
@@ -16,4 +18,8 @@ def to_series(nodes: int) -> NDArray[Any]:
 
 def node_shares(x: NDArray[Any], nodes: int) -> NDArray[Any]:
     """The share [x, node] of each node's value in the value at x."""
+    if (
+        np.isrealobj(x) and x.size < _FEW and np.abs(x).max(initial=0) <= 1
+    ):  # This spares a loop over the degrees.
+        return np.cos(np.multiply.outer(np.arccos(x), np.arange(nodes))) @ to_series(nodes)
     return chebyshev.chebvander(x, nodes - 1) @ to_series(nodes)

@@ -8,7 +8,6 @@ import threading
 from collections.abc import Sequence
 from ctypes import Structure, addressof, c_char
 from functools import cache
-from itertools import accumulate
 from math import prod
 from types import ModuleType
 from typing import NamedTuple
@@ -57,13 +56,13 @@ def solve(matrix: np.ndarray | Packed, sources: np.ndarray) -> ComplexArray:
 
 def tableau(size: int, rows: int, columns: int, *others: int) -> tuple[Tableau, list[int]]:
     """A `Tableau` in this thread's room, and the addresses there of further runs of so many doubles."""
-    width = padded(columns + LANES - 1)
-    *starts, end = accumulate(
-        map(padded, (2 * (rows + 1) * width, 2 * (rows + 1) * LANES, *others)), initial=0
-    )
-    if end > getattr(_rooms, "size", 0):
-        _rooms.array, _rooms.size = with_zeros(np.zeros(0), end), end
-    first, panel, *rest = (address(_rooms.array) + 8 * start for start in starts)
+    width, starts = padded(columns + LANES - 1), [0]
+    for doubles in (2 * (rows + 1) * width, 2 * (rows + 1) * LANES, *others):
+        starts.append(starts[-1] + 8 * doubles + -8 * doubles % _LINE)
+    if starts[-1] > getattr(_rooms, "bytes", 0):
+        _rooms.array, _rooms.bytes = with_zeros(np.zeros(0), starts[-1] // 8), starts[-1]
+        _rooms.address = address(_rooms.array)
+    first, panel, *rest, _ = map(_rooms.address.__add__, starts)
     return Tableau(size, rows, columns, True, first, width, panel), rest
 
 
@@ -103,9 +102,8 @@ class Combiner:
 
     def __init__(self, arrays: RealArray) -> None:
         self._shape, self._size = arrays.shape[1:], arrays[0].size
-        flat = np.pad(arrays.reshape(len(arrays), -1), ((0, 0), (0, -self._size % LANES)))
-        self._arrays = aligned((flat.shape[1] // LANES, len(flat), LANES), float)
-        self._arrays[:] = flat.reshape(len(flat), -1, LANES).swapaxes(0, 1)
+        flat = with_zeros(arrays.reshape(len(arrays), -1), padded(self._size))
+        self._arrays = with_zeros(flat.reshape(len(flat), -1, LANES).swapaxes(0, 1))
 
     def __call__(self, weights: np.ndarray) -> ComplexArray:
         """The `weights` are [sum, term], and may leave out the last terms."""

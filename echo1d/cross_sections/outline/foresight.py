@@ -40,7 +40,7 @@ class Foresight:
         is_calm = is_static | (k.real**2 * planner.size < _FAR_BELOW * np.abs(self._surface.y))
         for stretch, strength in zip(planner.stretches, self._surface.strength, strict=True):
             medium = Medium.of(stretch.material, np.array(stretch.fractions), k, problem.xi, problem.unit)
-            rates = medium.rates()
+            rates = medium.rates
             is_thin = is_static & (np.abs(rates) * min(stretch.thickness, planner.size) < _QUASI_STATIC)
             is_diffusive = np.abs(rates.imag) < 1.2 * rates.real
             is_calm &= (is_thin | is_diffusive).all(axis=(0, 1)) | (strength < _HIDDEN * self._tolerance)
@@ -72,7 +72,7 @@ class Foresight:
             Medium.of(s.material, np.array(s.fractions), k, problem.xi, problem.unit)
             for s in problem.planner.stretches
         )
-        rates = np.concatenate([medium.rates().reshape(-1, len(k)) for medium in media])
+        rates = np.concatenate([medium.rates.reshape(-1, len(k)) for medium in media])
         fastest = (np.abs(rates.imag) * (np.abs(rates.imag) > 3 * rates.real)).max(axis=0)
         path = problem.level(0).nodes.dl.sum() / len(problem.curve.images)
         return fastest * path / pi > problem.functions(_USUAL_LEVEL)

@@ -107,7 +107,7 @@ class Level:
             }
         found: dict[Parity, Vacuum] = {}
         nu = k * np.sqrt(self.xi)
-        table, free, growth = self._table.at(nu), self.slow.free_fields(nu, parities), self._growth(nu)
+        table, free, growth = self._table.at(nu), self.slow.free_fields(nu), self._growth(nu)
         for parity in parities:
             family, part = self.family(parity), partial(lambda of, name: table((of, name)), parity)
             at_beam = part("at_beam") / growth * family.survives

@@ -19,7 +19,7 @@ from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.numerics.matrices import apply
 from echo1d.walls.bessels import bessels
 from echo1d.walls.dense import solve
-from echo1d.walls.interior.matrices import inverse, mul
+from echo1d.walls.interior.matrices import inverse, mul, symmetric
 
 _MOST_GROWTH = 10.0  # e-folds of the fastest wave between two mixings
 
@@ -102,7 +102,7 @@ class March:
         fields = _changed(np.roll(modes.to_basis[0], 2, axis=0).mT, np.moveaxis(outer, 0, 2).copy())
         bending = medium.bending(slabs.thickness * ~slabs.is_faint)[:, :, None, :, None]
         if slabs.is_skin.any():
-            bending[slabs.is_skin] = medium.face_bending()[slabs.is_skin, :, None, :, None]
+            bending[slabs.is_skin] = medium.face_bending[slabs.is_skin, :, None, :, None]
         grown = np.inf
         for j in range(len(growth)):
             if j:
@@ -138,10 +138,13 @@ def _crossed(own: ComplexArray, series: Symmetric, shunt: Symmetric) -> ComplexA
 
 def _lone_slab(medium: Medium, slabs: Slabs, modes: Modes) -> Relation:
     """The admittance of one flat slab on a conductor, or of a skin. A shell takes it far more quickly."""
-    series, shunt, _ = medium.crossing(modes.q, slabs.thickness)
-    own = _crossed(_on_conductor(modes, medium), series, shunt).transpose(0, 3, 2, 1)
-    own /= np.abs(own).max(axis=0)
-    y = mul(own[2:], inverse(own[:2]))  # [h, e, k, mode]
+    if medium.is_isotropic:
+        y = symmetric(*(entry[0].T for entry in medium.on_conductor(modes.q, slabs.thickness)))
+    else:
+        series, shunt, _ = medium.crossing(modes.q, slabs.thickness)
+        own = _crossed(_on_conductor(modes, medium), series, shunt).transpose(0, 3, 2, 1)
+        own /= np.abs(own).max(axis=0)
+        y = mul(own[2:], inverse(own[:2]))  # [h, e, k, mode]
     of_h, count = modes.to_basis[0, 2:], modes.q.shape[1]
     admittance = np.empty((len(medium.k), 2, count, 2, count), complex)
     for row, column in ((0, 0), (1, 0), (1, 1)):
@@ -150,7 +153,7 @@ def _lone_slab(medium: Medium, slabs: Slabs, modes: Modes) -> Relation:
     admittance[:, 0, :, 1] = admittance[:, 1, :, 0].mT
     if slabs.is_skin[0]:
         curvatures = of_h @ modes.curvature[0] @ of_h.mT
-        for field, bending in enumerate(medium.face_bending()[0]):
+        for field, bending in enumerate(medium.face_bending[0]):
             admittance[:, field, :, field] += bending[:, None, None] * curvatures[field]
     return Relation(None, admittance.reshape(len(medium.k), 2 * count, -1))
 

@@ -46,6 +46,10 @@ class Medium:
         return bool(np.abs(self.eps[0] * self.mu[1] - 1 - self.xi).min() > _NEARLY_VACUUM)
 
     @cached_property
+    def is_isotropic(self) -> bool:
+        return bool((self.eps == self.eps[0]).all() and (self.mu == self.mu[0]).all())
+
+    @cached_property
     def of_shells(self) -> ComplexArray:
         """ε, ε_z, μ and μ_z of the first slab, as [k, 4]."""
         return np.concatenate([self.eps[::2, 0], self.mu[::2, 0]]).T.copy()
@@ -58,9 +62,14 @@ class Medium:
         b = q * q / mu_n - k2 * eps_z, slowness * q / mu_n, (1 - eps_t * mu_n + self.xi) / mu_n
         return a, b
 
+    @cached_property
+    def _head_on(self) -> tuple[Symmetric, Symmetric]:
+        return self.coefficients(np.zeros((1, 1)))
+
+    @cached_property
     def rates(self) -> ComplexArray:
         """The rates Γ of the waves with e_z and with h_z at q = 0, as [wave, slab, k]."""
-        a, b = self.coefficients(np.zeros((1, 1)))
+        a, b = self._head_on
         return root(np.array([a[0] * b[0], a[2] * b[2]])[:, :, 0])
 
     def bending(self, thickness: np.ndarray) -> ComplexArray:
@@ -69,17 +78,25 @@ class Medium:
         To first order it takes this times curvature·e from h on the outer face, and adds it on the inner one.
         It is B·d²·(x·coth x − 1)/2x², with x = Γd.
         """
-        _, b = self.coefficients(np.zeros((1, 1)))
-        x = self.rates() * thickness[:, None]
+        _, b = self._head_on
+        x = self.rates * thickness[:, None]
         is_thin = np.abs(x) < 1e-2
         wide = np.where(is_thin, 1, x)
         shape = np.where(is_thin, 1 / 3 - x * x / 45, (wide / np.tanh(wide) - 1) / wide**2)
         return (np.array([b[0], b[2]])[:, :, 0] * shape * thickness[:, None] ** 2 / 2).swapaxes(0, 1)
 
+    @cached_property
     def face_bending(self) -> ComplexArray:
         """The same for an opaque slab whose g is that of its inner face: −B/2Γ²."""
-        _, b = self.coefficients(np.zeros((1, 1)))
-        return (np.array([b[0], b[2]])[:, :, 0] / (-2 * self.rates() ** 2)).swapaxes(0, 1)
+        _, b = self._head_on
+        return (np.array([b[0], b[2]])[:, :, 0] / (-2 * self.rates**2)).swapaxes(0, 1)
+
+    def on_conductor(self, q: np.ndarray, thickness: np.ndarray) -> Symmetric:
+        """The admittance −B·coth(Γd)/Γ of isotropic slabs that each lie on a conductor."""
+        a, b = self.coefficients(q)
+        rate = np.sqrt(q[..., None] ** 2 - self.k**2 * self.eps[2, :, None] * a[0]) + 1e-140
+        factor = -1 / (rate * np.tanh(rate * thickness[:, None, None]))
+        return factor * b[0], factor * b[1], factor * b[2]
 
     def crossing(self, q: np.ndarray, thickness: np.ndarray) -> tuple[Symmetric, Symmetric, RealArray]:
         """R and S, such that e += R·h, h += S·e and e += R·h take the fields inwards across each slab.
@@ -92,7 +109,7 @@ class Medium:
         q, k2, d = q[..., None], self.k**2, thickness[:, None, None]
         # The entries of A·B, with the terms that cancel left out.
         p11 = q * q * (mu_t / mu_n) - k2 * eps_z * a[0]
-        if (self.eps == self.eps[0]).all() and (self.mu == self.mu[0]).all():
+        if self.is_isotropic:
             rate = np.sqrt(p11) + 1e-140  # R and S are even in Γ, so either root will do.
             half, whole = slab_functions(rate, -d)
             series, shunt = (

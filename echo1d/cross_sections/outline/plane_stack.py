@@ -134,7 +134,7 @@ def _solve(
     eps, mu = (np.concatenate([getattr(one, name) for one in media], axis=1) for name in ("eps", "mu"))
     medium, d = Medium(eps, mu, k, xi), np.array(widths)[:, None]
     series, shunt = (np.array([m[0], m[2]])[:, :, 0] for m in medium.coefficients(np.zeros((1, 1))))
-    rates = medium.rates()
+    rates = medium.rates
     half, whole = slab_functions(rates, np.where(d == inf, 1e3 * rates.conj() / np.abs(rates) ** 2, d))
     e, h = _faces(-series * half, -shunt * whole)
     face = e[0, 0].copy()  # The first wave is scaled to a = 1 in front of any roughness.

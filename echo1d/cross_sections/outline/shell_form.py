@@ -54,7 +54,9 @@ class Form:
         faces = np.array([[1.0], [-1.0]]) if extent.is_backed else np.eye(2)
         faces_last = np.concatenate([functions[..., 2:], functions[..., :2] @ faces], axis=-1)
         self._solve_e_z(*matrices(*of_e_z, faces_last), faces.shape[1], extent.rate**2)
-        loads = np.kron([[0, 1], [1, 1]] @ faces, curves.overlap)
+        loads = (([[0, 1], [1, 1]] @ faces)[:, None, :, None] * curves.overlap[:, None]).reshape(
+            2 * self.count, -1
+        )
         self._solve_h_z(*matrices(*of_h_z, functions), loads, extent.rate**2)
         self.nbytes = self._t.nbytes + self._u.nbytes
 

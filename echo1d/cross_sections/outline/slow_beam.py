@@ -20,11 +20,10 @@ from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.monitor import Monitor
 from echo1d.numerics.chebyshev import node_shares
 from echo1d.numerics.matrices import apply
-from echo1d.walls.bessels import bessels
+from echo1d.walls.bessels import screened
 from echo1d.walls.dense import solve
 
 _DAMPING = 1e-11  # of the fit, relative to each dipole's size on the wall
-_LEAST = 1e-60  # A smaller argument would underflow, and K₀ counts only with the factor ν² there.
 _DISTANCES = 56  # over two e-folds, at which the source's own field is taken
 _POINTS = 500  # of a map at a time
 
@@ -49,33 +48,26 @@ class SlowVacuum:
     ) -> None:
         self.curve, self.nodes, self.beam, self.bases, self._monitor = curve, nodes, beam, bases, monitor
         self._poles = curve.mirrored(poles)[:, None, None, :]
+        ends = np.cumsum([basis.size for basis in bases.values()]).tolist()
+        self._columns = dict(zip(bases, map(slice, [0, *ends], ends), strict=False))
         self._gaps = curve.distance(poles, nodes.z)
         self._directions = curve.mirrored(np.array([1, 1j]))[:, None, :, None]  # [image, 1, direction, 1]
 
     def radial(
         self, nu: ComplexArray, distance: RealArray, count: int, shift: RealArray | float = 0.0
-    ) -> list[ComplexArray]:
-        """g_m = (ν/ρ)^m·K_m(νρ)·exp(ν·shift) for m < `count`, as [ν, ...]. They obey ∇g_m = −r·g_(m+1)."""
-        nu = nu.reshape(-1, *[1] * distance.ndim)
-        nu = np.where(np.abs(nu) < _LEAST, _LEAST, nu)
-        values, square = bessels(0, nu * distance, self._monitor), nu * nu
-        g = [values.k * np.exp(nu * (shift - distance))]
-        g.append(square * values.decaying * g[0])
-        for m in range(1, count - 1):
-            g.append((square * g[m - 1] + 2 * m * g[m]) * distance**-2)
-        return g
+    ) -> ComplexArray:
+        """The first `count` of the `screened` fields g_m, as [m, ν, ...]."""
+        return screened(nu, distance, shift, count, self._monitor)
 
-    def free_fields(self, nu: ComplexArray, parities: Sequence[Parity]) -> dict[Parity, np.ndarray]:
+    def free_fields(self, nu: ComplexArray) -> dict[Parity, np.ndarray]:
         """K₀(ν·distance from the source) and its gradient at the source, on the wall in the basis u.
 
         Each parity's part is [ν, derivative, function].
         """
         distances, fitters = self._fitters
-        g0, g1 = (g.T for g in self.radial(nu, distances, 2))
-        return {
-            p: np.concatenate([apply(fitters[p][:1], g0), apply(fitters[p][1:], g1)]).transpose(2, 0, 1)
-            for p in parities
-        }
+        g0, g1 = self.radial(nu, distances, 2).mT
+        both = np.concatenate([apply(fitters[:1], g0), apply(fitters[1:], g1)]).transpose(2, 0, 1)
+        return {parity: both[..., columns] for parity, columns in self._columns.items()}
 
     def continuation(self, nu: complex, z: ComplexArray) -> Callable[[ComplexArray], ComplexArray]:
         """What continues functions from the whole wall, [function, image, node], to the points z inside."""
@@ -140,12 +132,12 @@ class SlowVacuum:
         return np.asarray(solve(triangle, projected) / sizes.mT)
 
     @cached_property
-    def _fitters(self) -> tuple[RealArray, dict[Parity, RealArray]]:
+    def _fitters(self) -> tuple[RealArray, RealArray]:
         """Some distances from the source, and what takes g₀ and g₁ at those to the `free_fields`.
 
         Both are interpolated in the logarithm of the distance, as there are far more nodes than that needs.
         """
-        curve, root, fitters = self.curve, np.sqrt(self.nodes.dl), {}
+        curve, root, fitters = self.curve, np.sqrt(self.nodes.dl), []
         apart = curve.mirrored(self.nodes.z) - self.beam[0]
         logarithms = np.log(np.abs(apart))
         middle, half = (logarithms.max() + logarithms.min()) / 2, np.ptp(logarithms) / 2 + 1e-3
@@ -154,15 +146,17 @@ class SlowVacuum:
         factors = np.array([np.ones(apart.shape), apart.real, apart.imag]) / len(curve.images)
         for parity, basis in self.bases.items():
             fit = np.linalg.pinv(root[:, None] * basis.values.real, 1e-7) * root
-            fitters[parity] = fit @ np.einsum("i,din,inr->dnr", curve.signs(parity), factors, spread)
-        return np.exp(middle + half * known), fitters
+            fitters.append(fit @ np.einsum("i,din,inr->dnr", curve.signs(parity), factors, spread))
+        return np.exp(middle + half * known), np.concatenate(fitters, axis=1)
 
     def continued(self, nu: ComplexArray) -> dict[Parity, Continued]:
         nodes, parities = self.nodes, list(self.bases)
-        apart, normal = nodes.z[:, None, None] - self._poles, nodes.normal[:, None, None]
-        _, g1, g2 = self.radial(nu, np.abs(apart), 3, self._gaps)
-        along, slant = ((vector * self._directions.conj()).real for vector in (apart, normal))
-        on_wall, slopes = along * g1, slant * g1 - (along * (apart * normal.conj()).real) * g2
+        # The axes are [image, direction, pole, node], as the kernel and LAPACK both like the nodes last.
+        apart, directions = nodes.z - self._poles[:, 0].mT[:, None], self._directions[:, 0, :, :, None]
+        _, g1, g2 = self.radial(nu, np.abs(apart), 3, self._gaps[:, None])
+        along, slant = ((vector * directions.conj()).real for vector in (apart, nodes.normal))
+        on_wall, slopes = along * g1, slant * g1
+        slopes -= (along * (apart * nodes.normal.conj()).real) * g2
         at_beam = self.dipoles(nu, self.beam, DERIVATIVES)
         # The u of one parity and the v of the opposite one are fitted by the same dipoles.
         wanted: dict[Parity, list[tuple[Parity, Callable[..., Any]]]] = defaultdict(list)
@@ -171,14 +165,19 @@ class SlowVacuum:
             wanted[opposite(parity)].append((parity, np.imag))
         masses, beams = {}, {}
         for own, parts in wanted.items():
-            field, outwards = self.of_parity(on_wall, own), self.of_parity(slopes, own)
+            signs, shape = self.curve.signs(own), (len(nu), -1, len(nodes.z))
+            field, outwards = (
+                apply(signs, each.reshape(len(nu), len(signs), -1)).reshape(shape).mT
+                for each in (on_wall, slopes)
+            )
+            both = np.concatenate([outwards, field], axis=1)
             data = [part(self.bases[parity].values) for parity, part in parts]
             ends = np.cumsum([each.shape[1] for each in data])
             fitted = np.split(self.strengths(field, np.hstack(data)), ends, axis=-1)
             for (parity, part), values, strengths in zip(parts, data, fitted, strict=False):
                 # By Green's identity, ν²·∫ u·U dA = ∮ (u·∂U/∂n − U·∂u/∂n) dl.
-                green = apply(values.T * nodes.dl, outwards)
-                green -= apply(part(self.bases[parity].slopes).T * nodes.dl, field)
+                weights = np.hstack([values.T * nodes.dl, -part(self.bases[parity].slopes).T * nodes.dl])
+                green = apply(weights, both)
                 mass = green @ strengths
                 masses[parity, part] = (mass + mass.mT) / (2 * nu[:, None, None] ** 2)
                 if part is np.real:

@@ -153,7 +153,7 @@ class Planner:
         self, stretch: Stretch, medium: Medium, decays: RealArray, is_followed: np.ndarray, in_slabs: bool
     ) -> RealArray:
         """The arguments [argument, k] of `_panels_of`. Those that do not apply are 0."""
-        rates, ray = _along_ray(stretch, medium.rates().reshape(4, -1))
+        rates, ray = _along_ray(stretch, medium.rates.reshape(4, -1))
         keys, is_plain = np.zeros((6 + 2 * len(rates), len(decays))), (decays > 0) & (ray == 0)
         if stretch.material.separates and not self._is_mapped:
             whole = stretch.thickness

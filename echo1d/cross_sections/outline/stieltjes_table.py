@@ -40,7 +40,7 @@ class StieltjesTable(Generic[Key]):
     def prepare(self, nu: ComplexArray) -> None:
         """Make the cells that these ν lie in."""
         cells, z = self._places(nu)
-        for cell in np.unique(cells[np.abs(z) <= 1]).tolist():
+        for cell in set(cells[np.abs(z) <= 1].tolist()):
             self._cell(cell)
 
     def at(self, nu: ComplexArray) -> Callable[[Key], ComplexArray]:
@@ -48,7 +48,7 @@ class StieltjesTable(Generic[Key]):
         cells, z = self._places(nu)
         is_tabulated = np.abs(z) <= 1
         parts = []
-        for cell in np.unique(cells[is_tabulated]).tolist():
+        for cell in set(cells[is_tabulated].tolist()):
             (which,) = np.nonzero(is_tabulated & (cells == cell))
             terms = self._terms
             if cell < 0:
@@ -74,7 +74,8 @@ class StieltjesTable(Generic[Key]):
         """The cell of each ν, and the variable of its series."""
         small, r = nu * nu / (_SMALL * self._lowest), np.sqrt(nu * nu + self._lowest)
         cells = np.floor(np.log(np.abs(r) / sqrt(self._lowest)) / log(_RATIO)).astype(int).clip(0)
-        z = (r - self._centre(cells)) / (r + self._centre(cells)) / _DISC
+        centre = self._centre(cells)
+        z = (r - centre) / (r + centre) / _DISC
         is_small = np.abs(small) < 1
         return np.where(is_small, -1, cells), np.where(is_small, small, z)
 
