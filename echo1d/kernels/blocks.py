@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from echo1d.kernels.records import Block
+from echo1d.kernels.records import LANES, Block
 from echo1d.kernels.runtime.build import kernel
 from echo1d.kernels.simd.algebra import Matrix, symmetric
 from echo1d.kernels.simd.lane_types import Complex, Real
-from echo1d.kernels.simd.lanes import load, load_number, real_sqrt, spread, store
+from echo1d.kernels.simd.lanes import join, load, load_number, load_real, real_sqrt, spread, store
 
 
 class Wave(NamedTuple):
@@ -47,6 +47,18 @@ def store_matrix(address: int, count: int, i: int, matrix: Matrix) -> None:
     store(address, i, matrix.m11)
     store(address, i + count, matrix.m12)
     store(address, i + 2 * count, matrix.m22)
+
+
+@kernel
+def load_parts(address: int, place: int) -> Complex:
+    """Read from a kernel's own room, where the real parts of all lanes stand before the imaginary ones."""
+    return join(load_real(address, 2 * LANES * place), load_real(address, (2 * place + 1) * LANES))
+
+
+@kernel
+def store_parts(address: int, place: int, value: Complex) -> None:
+    store(address, 2 * LANES * place, value.real)
+    store(address, (2 * place + 1) * LANES, value.imag)
 
 
 @kernel

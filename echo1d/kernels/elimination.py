@@ -5,6 +5,7 @@ Here the lanes hold neighbouring columns of one row, and not frequencies. The co
 and the diagonal holds the reciprocals of L's.
 """
 
+from echo1d.kernels.blocks import load_parts, store_parts
 from echo1d.kernels.records import LANES, Block, Systems, Tableau
 from echo1d.kernels.runtime.build import kernel
 from echo1d.kernels.simd.lane_types import Complex
@@ -30,16 +31,9 @@ def solve(block: Block, systems: Systems) -> None:
     job = systems.tableau
     rest = job.columns - job.size
     for index in range(block.count):
-        matrix = systems.matrices + 16 * index * systems.stride
         for row in range(job.rows):
             start = job.address + 16 * row * job.width
-            if systems.places:
-                for column in range(job.size):
-                    place = int(load_number(systems.places, row * job.size + column))
-                    store_number(start, 2 * column, load_number(matrix, 2 * place))
-                    store_number(start, 2 * column + 1, load_number(matrix, 2 * place + 1))
-            else:
-                _copy(start, matrix + 16 * row * job.size, job.size)
+            _copy(start, systems.matrices + 16 * (index * job.rows + row) * job.size, job.size)
             _copy(start + 16 * job.size, systems.sources + 16 * (index * job.rows + row) * rest, rest)
         eliminate(job)
         unload(job, systems.sources, index)
@@ -54,7 +48,7 @@ def eliminate(job: Tableau) -> None:
         for column in range(first, min(first + LANES, job.size)):
             _clear(job, first, column)
         for row in range(job.rows):
-            store(job.address, row * job.width + first, _of_panel(job, row))
+            store(job.address, row * job.width + first, load_parts(job.panel, row))
         if job.wants_solutions and first + LANES > job.size:
             _backwards(job, first)
 
@@ -105,8 +99,8 @@ def _forwards(job: Tableau, first: int) -> None:
             two = _less(two, load_spread(job.address, start + width + row), one)
         if row + 1 < known:
             two *= load_spread(job.address, start + width + row + 1)
-        _to_panel(job, row, one)
-        _to_panel(job, row + 1, two)
+        store_parts(job.panel, row, one)
+        store_parts(job.panel, row + 1, two)
 
 
 @kernel
@@ -118,9 +112,9 @@ def _clear(job: Tableau, first: int, column: int) -> None:
         size = abs(load_number(job.panel, place)) + abs(load_number(job.panel, place + LANES))
         if size > most:
             best, most = row, size
-    top, pivot = _of_panel(job, best), _in_panel(job, best, lane) * (1 / most)
+    top, pivot = load_parts(job.panel, best), _in_panel(job, best, lane) * (1 / most)
     if best != column:
-        _to_panel(job, best, _of_panel(job, column))
+        store_parts(job.panel, best, load_parts(job.panel, column))
         for part in range(0, 2 * job.columns, LANES):
             one, other = 2 * column * job.width + part, 2 * best * job.width + part
             kept = load_real(job.address, one)
@@ -128,25 +122,25 @@ def _clear(job: Tableau, first: int, column: int) -> None:
             store(job.address, other, kept)
     inverse, is_later = (1 / pivot) * (1 / most), lane_numbers() > lane
     scaled = where(is_later, top * inverse, 0j)
-    _to_panel(job, column, where(is_later, scaled, where(lane_numbers() == lane, inverse, top)))
+    store_parts(job.panel, column, where(is_later, scaled, where(lane_numbers() == lane, inverse, top)))
     for row in range(column + 1, job.rows):
-        _to_panel(job, row, _less(_of_panel(job, row), _in_panel(job, row, lane), scaled))
+        store_parts(job.panel, row, _less(load_parts(job.panel, row), _in_panel(job, row, lane), scaled))
 
 
 @kernel
 def _backwards(job: Tableau, first: int) -> None:
     """Turn the panel into solutions, and store those of its columns that are sources."""
     for row in range(job.size // 2 * 2 - 2, -1, -2):
-        start, one, two = row * job.width, _of_panel(job, row), _of_panel(job, row + 1)
+        start, one, two = row * job.width, load_parts(job.panel, row), load_parts(job.panel, row + 1)
         one, two = _less_products(job, start, row + 2, job.size, one, two)
-        _to_panel(job, row, _less(one, load_spread(job.address, start + row + 1), two))
-        _to_panel(job, row + 1, two)
+        store_parts(job.panel, row, _less(one, load_spread(job.address, start + row + 1), two))
+        store_parts(job.panel, row + 1, two)
     for row in range(job.size):
         place = row * job.width + first
         store(
             job.address,
             place,
-            where(first + lane_numbers() < job.size, load(job.address, place), _of_panel(job, row)),
+            where(first + lane_numbers() < job.size, load(job.address, place), load_parts(job.panel, row)),
         )
 
 
@@ -156,7 +150,7 @@ def _less_products(
 ) -> tuple[Complex, Complex]:
     """Subtract the panel's rows from `low` to `high`, times the factors of two rows that follow `start`."""
     for row in range(low, high):
-        known = _of_panel(job, row)
+        known = load_parts(job.panel, row)
         one = _less(one, load_spread(job.address, start + row), known)
         two = _less(two, load_spread(job.address, start + job.width + row), known)
     return one, two
@@ -172,14 +166,3 @@ def _less(z: Complex, a: Complex, b: Complex) -> Complex:
 def _in_panel(job: Tableau, row: int, lane: int) -> Complex:
     place = 2 * LANES * row + lane
     return join(load_number(job.panel, place), load_number(job.panel, place + LANES))
-
-
-@kernel
-def _of_panel(job: Tableau, row: int) -> Complex:
-    return join(load_real(job.panel, 2 * LANES * row), load_real(job.panel, (2 * row + 1) * LANES))
-
-
-@kernel
-def _to_panel(job: Tableau, row: int, value: Complex) -> None:
-    store(job.panel, 2 * LANES * row, value.real)
-    store(job.panel, (2 * row + 1) * LANES, value.imag)

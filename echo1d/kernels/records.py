@@ -7,6 +7,9 @@ DIED_OUT = 18.0  # e-folds after which a mesh ends; what lies beyond changes the
 FEWEST_RADIANS = 24.0  # across a graded slab, below which a mesh is quicker than the series for short waves
 DETERMINANT_ROWS = 2  # that follow a field's own rows if its determinants are asked for
 WALL_ROWS = 4  # Z11, Z12, Z22 and the logarithm of the determinant
+WATCHED = 2  # the highest functions on a groove's opening, whose amplitudes estimate the error
+# Uᵀ·M⁻¹·U, ln det M, the growth of rounding, and for the watched functions M's diagonal and their amplitudes.
+OPENING_ROWS = 3 + 2 * WATCHED
 
 
 def _fields(kind: type, names: str) -> list[tuple[str, type]]:
@@ -132,8 +135,7 @@ class Systems(Structure):
 
     _fields_ = (
         _fields(Tableau, "tableau")
-        + _fields(c_int64, "matrices stride")  # complex [count, stride]
-        + _fields(c_int64, "places")  # real [rows, size]: of each entry in its matrix; 0 if they are in order
+        + _fields(c_int64, "matrices")  # complex [count, rows, size]
         + _fields(c_int64, "sources")  # complex [count, rows, columns − size]; the results replace them
     )
 
@@ -201,6 +203,27 @@ class Distances(Structure):
         _fields(c_int64, "size orders")
         + _fields(c_int64, "distances shifts")  # real [size]
         + _fields(c_int64, "out")  # complex [orders, count, size]
+    )
+
+
+class Roots(Structure):
+    """Room for the roots of a block's k, each raised by `least`, and for their tanh at a `depth`."""
+
+    _fields_ = _fields(c_double, "depth least") + _fields(c_int64, "roots tangents")  # complex [count]
+
+
+class Openings(Structure):
+    """Points that are sorted by a block's k, each with `size` functions and `waves`, the lattice's first."""
+
+    _fields_ = (
+        _fields(c_int64, "points stride size sites waves first_odd end_odd")
+        + _fields(c_int64, "edges")  # real [count + 1]: the first point of each k
+        + _fields(c_int64, "transforms at_beam")  # complex [count, size, sites] and [count, size]
+        + _fields(c_int64, "inverse_xi curls")  # complex [count, waves] and [points, waves]
+        + _fields(c_int64, "aparts")  # complex [stride]: q² − k²
+        + _fields(c_int64, "table")  # real [entry of a lower triangle, waves − sites]
+        + _fields(c_int64, "results")  # complex [2, OPENING_ROWS, stride]
+        + _fields(c_int64, "products weights matrices scratch")  # room for the kernel
     )
 
 

@@ -3,6 +3,7 @@
 The lanes hold neighbouring columns of one row, and not frequencies.
 """
 
+from echo1d.kernels.blocks import load_parts, store_parts
 from echo1d.kernels.elimination import eliminate, unload
 from echo1d.kernels.records import LANES, Block, ModeSum, ShellForm, Tableau
 from echo1d.kernels.runtime.build import kernel
@@ -113,8 +114,7 @@ def _add_up(job: ShellForm, parts: ModeSum) -> None:
     for first in range(0, size, LANES):
         for mode in range(parts.modes):
             weighted = load_spread(job.weights, parts.terms + mode) * load_real(parts.f, mode * side + first)
-            store(job.panel, 2 * mode * LANES, weighted.real)
-            store(job.panel, (2 * mode + 1) * LANES, weighted.imag)
+            store_parts(job.panel, mode, weighted)
         for row in range(first, size, 2):
             _two_rows(job, parts, row, first)
     for plane in (parts.out, parts.out + 8 * side**2):  # The sum is symmetric.
@@ -133,7 +133,7 @@ def _two_rows(job: ShellForm, parts: ModeSum, row: int, first: int) -> None:
         one += weight * load_real(parts.matrices, at)
         two += weight * load_real(parts.matrices, at + LANES)
     for mode in range(parts.modes):
-        weighted = join(load_real(job.panel, 2 * mode * LANES), load_real(job.panel, (2 * mode + 1) * LANES))
+        weighted = load_parts(job.panel, mode)
         one += weighted * load_number(parts.f, mode * side + row)
         two += weighted * load_number(parts.f, mode * side + row + 1)
     store(parts.out, place, one.real)

@@ -10,7 +10,6 @@ from ctypes import Structure, addressof, c_char
 from functools import cache
 from math import prod
 from types import ModuleType
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,48 +21,35 @@ _LINE = 64  # bytes in a line of the processor's cache
 _rooms, _unheard = threading.local(), Monitor()
 
 
-class Packed(NamedTuple):
-    """A stack of matrices, whose `entries` [..., entry] stand at these `places` [row, column]."""
-
-    entries: ComplexArray
-    places: np.ndarray
-
-    def whole(self) -> ComplexArray:
-        return self.entries.take(self.places, axis=-1, mode="clip")
-
-
-def solve(matrix: np.ndarray | Packed, sources: np.ndarray) -> ComplexArray:
+def solve(matrix: np.ndarray, sources: np.ndarray) -> ComplexArray:
     """Solve `matrix` [..., n, n] for `sources` [..., n, column]. A singular one gives no finite result.
 
     Both may have further rows, as [A, C] and [B, D]. The result is then [A⁻¹·B, D − C·A⁻¹·B].
     """
-    places = None
-    if isinstance(matrix, Packed):
-        (rows, size), stack = matrix.places.shape, matrix.entries.shape[:-1]
-        entries, places = _as_rows(matrix.entries), np.ascontiguousarray(matrix.places, float)
-    else:
-        (rows, size), stack = matrix.shape[-2:], matrix.shape[:-2]
-        entries = np.ascontiguousarray(matrix, complex).reshape(-1, rows * size)
+    matrix, (*stack, rows, size) = np.ascontiguousarray(matrix, complex), matrix.shape
     out = np.empty((*stack, rows, sources.shape[-1]), complex)
     out[:] = sources
-    job = Systems(
-        tableau(size, rows, size + sources.shape[-1])[0], address(entries), entries.strides[0] // 16
-    )
-    job.places, job.sources = 0 if places is None else address(places), address(out)
-    run("elimination.solve", Block(len(entries)), job)
+    job = Systems(tableau(size, rows, size + sources.shape[-1])[0], address(matrix), address(out))
+    run("elimination.solve", Block(prod(stack)), job)
     return out
 
 
 def tableau(size: int, rows: int, columns: int, *others: int) -> tuple[Tableau, list[int]]:
-    """A `Tableau` in this thread's room, and the addresses there of further runs of so many doubles."""
-    width, starts = padded(columns + LANES - 1), [0]
-    for doubles in (2 * (rows + 1) * width, 2 * (rows + 1) * LANES, *others):
+    """A `Tableau` in this thread's room, and the addresses of further `rooms` beside it."""
+    width = padded(columns + LANES - 1)
+    first, panel, *rest = rooms(2 * (rows + 1) * width, 2 * (rows + 1) * LANES, *others)
+    return Tableau(size, rows, columns, True, first, width, panel), rest
+
+
+def rooms(*sizes: int) -> list[int]:
+    """The addresses of runs of so many doubles, for a kernel. They last until this thread asks again."""
+    starts = [0]
+    for doubles in sizes:
         starts.append(starts[-1] + 8 * doubles + -8 * doubles % _LINE)
     if starts[-1] > getattr(_rooms, "bytes", 0):
         _rooms.array, _rooms.bytes = with_zeros(np.zeros(0), starts[-1] // 8), starts[-1]
         _rooms.address = address(_rooms.array)
-    first, panel, *rest, _ = map(_rooms.address.__add__, starts)
-    return Tableau(size, rows, columns, True, first, width, panel), rest
+    return [_rooms.address + start for start in starts[:-1]]
 
 
 def symmetric(size: int) -> RealArray:

@@ -20,14 +20,6 @@ def test_a_stack_of_systems_is_solved_as_lapack_solves_it(size, columns):
     assert_allclose(dense.solve(matrix, sources), np.linalg.solve(matrix, sources), rtol=0, atol=1e-11)
 
 
-@pytest.mark.parametrize("size", SIZES)
-def test_packed_matrices_are_solved_where_they_lie(size):
-    entries, sources = noise(3, 4, size * size + 5)[:, 1::2], noise(size, 2)
-    places = np.random.default_rng(size).permutation(size * size + 5)[5:].reshape(size, size)
-    expected = np.linalg.solve(entries[..., places], sources)
-    assert_allclose(dense.solve(dense.Packed(entries, places), sources), expected, rtol=0, atol=1e-10)
-
-
 def test_rows_of_very_different_sizes_and_a_zero_diagonal_lose_no_digits():
     matrix, solution = noise(20, 20) * (1 - np.eye(20)), noise(20, 2)
     matrix *= 10.0 ** np.linspace(-200, 200, 20)[:, None]

@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from echo1d.kernels.records import Block, Roots
 from echo1d.materials.response import permeability, permittivity
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.chamber import Wall
+from echo1d.walls import dense
 from echo1d.walls.bessels import bessels
 
 _TINY = 1e-60  # stands for a rate of exactly zero
@@ -77,12 +79,14 @@ def groove_waves(
     return GrooveWaves(Admittance(curl, axial, across), logs)
 
 
-def hyperbolic_tangent(x: ComplexArray) -> ComplexArray:
-    """tanh x for Re x ≥ 0. It is quick because most waves have died out, and give 1."""
-    values = np.ones_like(x)
-    is_alive = x.real < 18
-    values[is_alive] = np.tanh(x[is_alive])
-    return values
+def root_and_tanh(square: ComplexArray, depth: float) -> tuple[ComplexArray, ComplexArray]:
+    """The `root`, and the tanh of that times the `depth`. The kernel is ten times as quick as NumPy."""
+    rows = np.empty((3, dense.padded(square.size)), complex)
+    rows[0, : square.size].reshape(square.shape)[:], rows[0, square.size :] = square, 1
+    squares, *out = dense.addresses(*rows)
+    dense.run("grooves.roots", Block(rows.shape[1], k=squares), Roots(depth, _TINY, *out))
+    roots, tangents = rows[1:, : square.size].reshape(2, *square.shape)
+    return roots, tangents
 
 
 def log_cosh(x: ComplexArray) -> ComplexArray:
@@ -102,8 +106,7 @@ def root(square: ComplexArray) -> ComplexArray:
 
 def _planar_slopes(rate2: ComplexArray, depth: float, determinant: bool) -> tuple[_Slope, _Slope]:
     """e_z vanishes on the floor, and so does the slope of h_z."""
-    rate = root(rate2)
-    tanh = hyperbolic_tangent(rate * depth)
+    rate, tanh = root_and_tanh(rate2, depth)
     sinh, log_rate = (log_sinh(rate * depth), np.log(rate)) if determinant else (np.zeros(1, complex),) * 2
     return _Slope(-rate / tanh, sinh - log_rate), _Slope(-rate * tanh, sinh + log_rate)
 

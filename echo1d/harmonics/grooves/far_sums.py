@@ -104,6 +104,12 @@ def packed_weights(family: Family, nodes: Nodes, window: Window, e_folds: float)
     return PackedTable(weights(family, family, nodes, window, e_folds))
 
 
+@lru_cache(maxsize=160)
+def lower_triangles(family: Family, nodes: Nodes, window: Window, e_folds: float) -> RealArray:
+    """The same as [entry, wave], row by row."""
+    return weights(family, family, nodes, window, e_folds)[:, *np.tril_indices(family.degree + 1)].T.copy()
+
+
 def _vacuum_weights(left: Family, right: Family, nodes: Nodes, window: Window) -> RealArray:
     """The weights [kind, node, left, right] of the faded part of the vacuum's sum, over the period.
 

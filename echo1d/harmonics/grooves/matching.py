@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from echo1d.harmonics.grooves.admittance import Admittance, groove_waves
-from echo1d.harmonics.grooves.opening import WATCHED, Lattice, Opening, error_weights
+from echo1d.harmonics.grooves.opening import Lattice, Opening, error_weights
 from echo1d.harmonics.grooves.polarisations import solve_apart
 from echo1d.harmonics.grooves.resolution import DEGREES, Classes, Resolution, Ruler
 from echo1d.harmonics.grooves.surroundings import Waves
+from echo1d.kernels.records import WATCHED
 from echo1d.model.arrays import ComplexArray
 from echo1d.walls.dense import solve
 
@@ -96,7 +97,7 @@ def _match_block(
     if denominators is not None:
         logs += (denominators[..., : ends[0]] * ~lattice.is_beam[lattice.owner, None]).sum(axis=2)
     if ruler.around.keeps_polarisations and ruler.walls[0].material.is_vacuum:
-        z, neglected, log_matrix = solve_apart(openings[0], admittances[0], k, q, determinant)
+        z, neglected, log_matrix = solve_apart(openings[0], lattice, admittances[0], k, q, determinant)
         return Relation(z, neglected, logs + log_matrix)
 
     size = openings[0].size

@@ -27,9 +27,7 @@ from echo1d.harmonics.grooves.resolution import Grooves, Resolution, Ruler
 from echo1d.kernels.records import LANES
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.numerics.matrices import combination
-from echo1d.walls.dense import Packed
 
-WATCHED = 2  # the highest functions of each kind, whose amplitudes estimate the error
 _SHARED = 6  # matrices of one k, from which on it pays to tabulate the products of the transforms
 _lock_of = lru_cache(maxsize=1024)(lambda *table: Lock())  # so that threads do not each work out the same one
 _FIRST, _REST = slice(0, 1), slice(1, None)
@@ -103,11 +101,11 @@ class Opening:
         The vacuum's admittance is given on the lattice and at `far`, and the groove's at `standing` and
         `far`.
         """
-        weights, inverse_xi, summation = self.own_sums(near, far, groove)
-        self._fill(matrix, self, Admittance(*weights), inverse_xi, summation)
+        weights, inverse_xi = self.own_weights(near, far, groove)
+        self._fill(matrix, self, Admittance(*weights), inverse_xi[self._lattice.owner, None], self._own_sum)
 
-    def own_sums(self, *parts: Sequence[ComplexArray]) -> tuple[list[ComplexArray], ComplexArray, Summation]:
-        """For some parts of `fill_own`'s admittances: each wave's weights, its 1/ξ, and what sums them."""
+    def own_weights(self, *parts: Sequence[ComplexArray]) -> tuple[list[ComplexArray], ComplexArray]:
+        """For some parts of `fill_own`'s admittances each wave's weights, and its 1/ξ as [k, wave]."""
         (near, far, groove), lattice, h = parts, self._lattice, self.wall.half_width
         xi = lattice.wavenumbers
         share = (self._window(xi * h) * ~lattice.is_beam / self.wall.period)[lattice.owner, None]
@@ -119,28 +117,18 @@ class Opening:
             inside = np.broadcast_to(g[:, None] / -h, (*rows, g.shape[1]))
             weights.append(np.concatenate([n * share, *(f * kind for kind in kinds), inside], axis=2))
         fixed = np.concatenate([*[self.far] * len(kinds), [np.inf], self.standing[1:], self.far])
-        inverse_xi = np.hstack([1 / xi, np.tile(1 / fixed, (len(xi), 1))])[lattice.owner, None]
+        return weights, np.hstack([1 / xi, np.tile(1 / fixed, (len(xi), 1))])
 
-        def summation(weights: ComplexArray, left: Family, rows: slice, right: Family) -> ComplexArray:
-            if left == right and rows != _FIRST and self._is_shared(weights):
-                return self._symmetric_sum(weights, left).whole()[..., rows, :]
-            with _lock_of(self._nodes, self._window):
-                table = far_sums.weights(left, right, self._nodes, self._window, self._e_folds)[:, rows]
-            total = self._lattice_sum(weights[..., : xi.shape[1]], left, rows, self.transforms[right])
-            rest = weights[..., xi.shape[1] :].reshape(-1, len(table))
-            total += combination(rest, table).reshape(total.shape)
-            return total
+    def lower_triangles(self) -> RealArray:
+        """The `far_sums.weights` of the electric family with itself, as [entry, wave]."""
+        with _lock_of(self._nodes, self._window):
+            return far_sums.lower_triangles(self.electric, self._nodes, self._window, self._e_folds)
 
-        return weights, inverse_xi, summation
-
-    def electric_sum(self, weights: ComplexArray, summation: Summation) -> Packed:
-        """The `summation` of `own_sums` for the electric family with itself, in the form that costs least."""
-        if self._is_shared(weights):
-            return self._symmetric_sum(weights, self.electric)
-        whole = summation(weights, self.electric, slice(None), self.electric)
-        return Packed(
-            whole.reshape(*whole.shape[:2], -1), np.arange(whole[0, 0].size).reshape(whole.shape[2:])
-        )
+    @property
+    def odd_waves(self) -> tuple[int, int]:
+        """Where among all waves those begin and end that join functions of unlike parity."""
+        first = len(self._lattice.sites) + 2 * len(self.far) * self._window.overlaps
+        return first, first + len(self.far) * self._window.overlaps
 
     def fill_across(self, matrix: ComplexArray, other: "Opening", near: Admittance) -> None:
         """Fill the block that joins this wall to the `other`. Only long waves cross the gap."""
@@ -185,10 +173,20 @@ class Opening:
             matrix[..., t, :1] = total(-q * y.curl, v, _REST, u2)[..., :1]
             matrix[..., g, :1] = total(y.axial, u, _REST, u2)[..., :1]
 
+    def _own_sum(self, weights: ComplexArray, left: Family, rows: slice, right: Family) -> ComplexArray:
+        if left == right and rows != _FIRST and self._is_shared(weights):
+            return self._symmetric_sum(weights, left)[..., rows, :]
+        with _lock_of(self._nodes, self._window):
+            table = far_sums.weights(left, right, self._nodes, self._window, self._e_folds)[:, rows]
+        sites = len(self._lattice.sites)
+        total = self._lattice_sum(weights[..., :sites], left, rows, self.transforms[right])
+        total += combination(weights[..., sites:].reshape(-1, len(table)), table).reshape(total.shape)
+        return total
+
     def _is_shared(self, weights: ComplexArray) -> bool:
         return bool(weights.shape[0] * weights.shape[1] >= _SHARED * len(self._lattice.kz))
 
-    def _symmetric_sum(self, weights: ComplexArray, family: Family) -> Packed:
+    def _symmetric_sum(self, weights: ComplexArray, family: Family) -> ComplexArray:
         """Over all waves, for a family with itself."""
         upper, transforms = triangle(family.degree + 1), self.transforms[family]
         total = np.empty((*weights.shape[:2], len(upper.rows) + LANES), complex)
@@ -202,7 +200,7 @@ class Opening:
         with _lock_of(self._nodes, self._window):
             table = far_sums.packed_weights(family, self._nodes, self._window, self._e_folds)
         table.add(weights[:, sites:], flat)
-        return Packed(total, upper.places)
+        return upper.whole(total)
 
     def _lattice_sum(
         self, weights: ComplexArray, left: Family, rows: slice, second: ComplexArray

@@ -19,8 +19,12 @@ class Triangle:
         order = np.argsort(is_odd, kind="stable")
         self.rows, self.columns = rows[order], columns[order]
         self.parities = slice(0, len(order) - is_odd.sum()), slice(len(order) - is_odd.sum(), None)
-        self.places = np.empty((size, size), np.intp)
-        self.places[self.rows, self.columns] = self.places[self.columns, self.rows] = np.arange(len(order))
+        self._places = np.empty((size, size), np.intp)
+        self._places[self.rows, self.columns] = self._places[self.columns, self.rows] = np.arange(len(order))
+
+    def whole(self, entries: ComplexArray) -> ComplexArray:
+        """The matrices [..., row, column] of these `entries` [..., entry]."""
+        return entries.take(self._places, axis=-1, mode="clip")
 
 
 triangle = cache(Triangle)

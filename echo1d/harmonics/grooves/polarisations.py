@@ -8,38 +8,77 @@ span the same space as those of opening.py, and give the same result from two ma
 import numpy as np
 
 from echo1d.harmonics.grooves.admittance import Admittance
-from echo1d.harmonics.grooves.opening import WATCHED, Opening, error_weights
+from echo1d.harmonics.grooves.opening import Lattice, Opening, error_weights
+from echo1d.kernels.records import LANES, OPENING_ROWS, WATCHED, Block, Openings
 from echo1d.model.arrays import ComplexArray
-from echo1d.walls.dense import Packed, solve
+from echo1d.walls import dense
+
+_ROUNDING = 1e-15
 
 
 def solve_apart(
-    opening: Opening, admittances: tuple[Admittance, ...], k: ComplexArray, q: ComplexArray, determinant: bool
+    opening: Opening,
+    lattice: Lattice,
+    admittances: tuple[Admittance, ...],
+    k: ComplexArray,
+    q: ComplexArray,
+    determinant: bool,
 ) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
-    """The parts of a `Relation`. The `admittances` are those that `Opening.fill_own` takes."""
-    (curl,), inverse_xi, total = opening.own_sums(*([each.curl] for each in admittances))
-    q, k2 = q[:, None, None], k[:, None, None] ** 2
-    apart = q * q - k2
-    weights = np.empty((*curl.shape[:2], 2, curl.shape[2]), complex)
-    np.multiply(curl, apart, out=weights[:, :, 0])
-    np.multiply(curl, -k2 / apart - k2 * inverse_xi**2, out=weights[:, :, 1])
-    both, places = opening.electric_sum(weights.reshape(len(curl), -1, curl.shape[2]), total)
-    without_e, without_h = Packed(both[:, ::2], places), Packed(both[:, 1::2], places[1:, 1:])
+    """The parts of a `Relation`. The `admittances` are those that `Opening.fill_own` takes.
 
-    q, a, rest = q[..., None], (q / apart)[..., None], (-k2 / apart)[..., None]  # rest = 1 − q·a
-    wave = opening.beam_wave()[:, None]
-    first = np.concatenate([wave[:, :, :1], wave[:, :, opening.gradients]], axis=2) * [1, 0]
-    second = wave[:, :, opening.across] + a * first[:, :, 1:]
-    alpha, beta = solve(without_e, first), solve(without_h, second)
-    z = (first.mT @ alpha + second.mT @ beta) / -opening.wall.period
+    The synchronous wave drives both polarisations by U at its own ξ, times (1, 0) and (a, 1/ξ) at the ports.
+    """
+    apart, period = (q * q - k * k)[:, None], opening.wall.period
+    (reactions, logs, growth), (one, other), (alpha, beta) = _solved(
+        opening, lattice, admittances, k, apart, determinant
+    )
+    q, a, rest = q[:, None], q[:, None] / apart, -(k * k)[:, None] / apart  # rest = 1 − q·a
+    over_xi = 1 / lattice.kz[lattice.owner, None]
+    first, second = reactions / -period
+    z = np.array(
+        [[first + a * a * second, a * over_xi * second], [a * over_xi * second, over_xi**2 * second]]
+    )
 
     # The error is judged in the functions of opening.py, whose amplitudes stay finite at q = k.
-    alpha, beta = alpha[..., -WATCHED:, :], beta[..., -WATCHED:, :]
-    one, other = (each.entries[..., places.diagonal()[-WATCHED:], None] for each in (without_e, without_h))
-    amplitudes = np.concatenate([rest * beta - q * alpha, alpha + a * beta], axis=-2)
-    diagonal = np.concatenate([other + a * a * one, rest * rest * one + q * q * other], axis=-2)
-    logs = np.zeros(z.shape[:2], complex)
-    for matrix in (without_e, without_h) if determinant else ():
-        phase, magnitude = np.linalg.slogdet(matrix.whole())
-        logs += magnitude + 1j * np.angle(phase)
-    return z, amplitudes * error_weights(diagonal, opening), logs
+    amplitudes = np.array(
+        [[a * rest * beta - q * alpha, over_xi * rest * beta], [alpha + a * a * beta, over_xi * a * beta]]
+    )
+    diagonal = np.array([other + a * a * one, rest * rest * one + q * q * other])
+    neglected = (amplitudes * error_weights(diagonal, opening)[:, None]).swapaxes(1, 2)
+    rounding = np.sqrt(_ROUNDING * growth.real.max(axis=0) * np.abs(z[[0, 1], [0, 1]]))
+    neglected[0, 0] = np.where(rounding > np.abs(neglected[0, 0]), rounding, neglected[0, 0])
+    neglected = neglected.reshape(2 * WATCHED, 2, *first.shape)
+    return z.transpose(2, 3, 0, 1), neglected.transpose(2, 3, 0, 1), logs.sum(axis=0)
+
+
+def _solved(
+    opening: Opening,
+    lattice: Lattice,
+    admittances: tuple[Admittance, ...],
+    k: ComplexArray,
+    apart: ComplexArray,
+    determinant: bool,
+) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
+    """The `OPENING_ROWS` in three groups, over [point, family]. The first has the polarisation second."""
+    (curls,), inverse_xi = opening.own_weights(*([each.curl] for each in admittances))
+    (points, families, waves), basis = curls.shape, opening.electric
+    transforms, table = opening.transforms[basis], opening.lower_triangles()
+    (count, sites, size), stride = transforms.shape, points * families + LANES
+    results = np.empty((2, OPENING_ROWS, stride), complex)
+    arrays = (
+        lattice.edges * float(families),
+        np.append(transforms.mT, np.zeros(LANES)),
+        basis.on_lattice(lattice.kz * opening.wall.half_width, np.zeros(1)),
+        inverse_xi,
+        np.ascontiguousarray(curls),
+        np.append(apart.repeat(families), np.ones(LANES)),
+        table,
+        results,
+    )
+    lanes, each_k = 2 * LANES, k[lattice.edges[:-1]]
+    rooms = 2 * len(table) * sites + lanes, 2 * waves * lanes, (size + 1) * (size + 2) * lanes, size * lanes
+    sizes = points * families, stride, size, sites, waves, *opening.odd_waves
+    job = Openings(*sizes, *dense.addresses(*arrays), *dense.rooms(*rooms))
+    dense.run("grooves.solve", Block(count, wants_determinant=determinant, k=dense.address(each_k)), job)
+    found = results[..., :-LANES].reshape(2, OPENING_ROWS, points, families)
+    return found[:, :3].swapaxes(0, 1), found[:, 3:-WATCHED], found[:, -WATCHED:]

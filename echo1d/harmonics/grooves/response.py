@@ -138,18 +138,25 @@ class WallResponse:
         # The two kinds of port differ by a factor k, which would mislead the pivoting at low frequency.
         scale = np.minimum(np.abs(k) * self.ruler.half_width, 1) ** (np.arange(y.shape[-1]) % 2)
         both = scale[..., :, None] * scale[..., None, :]
-        system = np.eye(y.shape[-1]) - (z * both) @ (y / both)
+        system = np.eye(y.shape[-1]) - _product(z * both, y / both)
         inverse = _inverse(system)
-        loaded = inverse @ (z * both) / both
+        loaded = _product(inverse, z * both) / both
         # The field h on the faces, for a source on the h_t of each corrugated wall.
         ports = relation.z.shape[-1]
         fields = (inverse.swapaxes(-1, -2) * scale[..., :, None])[..., :ports, :ports:2]
-        neglected = (np.abs(relation.neglected @ fields) ** 2).sum(axis=-2)
+        neglected = (np.abs(_product(relation.neglected, fields)) ** 2).sum(axis=-2)
         size = np.abs(np.diagonal(loaded, axis1=-2, axis2=-1)[..., :ports:2])
         error = (neglected / size).max(axis=-1) + _ROUNDING * np.abs(inverse).max(axis=(-1, -2))
         if denominators is not None:
             logs = logs + np.log(np.linalg.det(system)) + denominators[..., 0]
         return Answer(loaded, logs, error)
+
+
+def _product(left: np.ndarray, right: np.ndarray) -> ComplexArray:
+    """`left @ right`, which is slow on a large stack of matrices with two columns."""
+    if left.shape[-1] > 2:
+        return np.asarray(left @ right)
+    return np.asarray(left[..., :1] * right[..., :1, :] + left[..., 1:] * right[..., 1:, :])
 
 
 def _inverse(systems: ComplexArray) -> np.ndarray:

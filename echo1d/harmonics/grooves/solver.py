@@ -134,6 +134,8 @@ class GroovedSolver(Solver):
         """Of order m in a round pipe, or with None of all planar harmonics."""
         if order not in self._responses:
             dense.load(self._workers.monitor)
+            if order is None:
+                dense.load(self._workers.monitor, ("grooves.solve", "grooves.roots"))
             around = self._around if order is None else surroundings.Pipe(self._face, order)
             q = 4 / self._clearance if order is None else order / self._face
             # A search asks for the 1e-10 that a mesh can give. Grooves then aim at 1e-6.

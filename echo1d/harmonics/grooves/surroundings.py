@@ -12,10 +12,10 @@ from scipy.special import gammaln, ive
 
 from echo1d.harmonics.grooves.admittance import (
     Admittance,
-    hyperbolic_tangent,
     log_cosh,
     log_sinh,
     root,
+    root_and_tanh,
 )
 from echo1d.kernels.records import Fineness
 from echo1d.kernels.runtime.workers import Workers
@@ -32,10 +32,9 @@ class Waves(NamedTuple):
     q: ComplexArray
     nu2: ComplexArray  # ξ² − k²
 
-    @property
-    def rate(self) -> ComplexArray:
-        """How fast a planar wave decays away from its wall."""
-        return root(self.nu2 + self.q * self.q)
+    def rate_and_tanh(self, depth: float) -> tuple[ComplexArray, ComplexArray]:
+        """How fast a planar wave decays away from its wall, and the tanh of its e-folds over this `depth`."""
+        return root_and_tanh(self.nu2 + self.q * self.q, depth)
 
 
 class Response(NamedTuple):
@@ -109,10 +108,9 @@ class EqualWalls(Planar):
     keeps_polarisations = True
 
     def respond(self, waves: Waves, determinant: bool) -> Response:
-        rate = waves.rate
-        half = rate * (self.size / 2)
-        tanh, over = hyperbolic_tangent(half), 1 / rate
-        logs = 2 * np.hstack([log_cosh(half), log_sinh(half)]) if determinant else None
+        rate, tanh = waves.rate_and_tanh(half := self.size / 2)
+        over = 1 / rate
+        logs = 2 * np.hstack([log_cosh(rate * half), log_sinh(rate * half)]) if determinant else None
         return Response(_scaled(waves.k, np.hstack([over * tanh, over / tanh])), None, logs)
 
     def reach(self, rate: ComplexArray, distance: float) -> ComplexArray:
@@ -129,7 +127,7 @@ class TwoWalls(Planar):
     is_smooth_far_out = False
 
     def respond(self, waves: Waves, determinant: bool) -> Response:
-        rate = waves.rate
+        rate = root(waves.nu2 + waves.q * waves.q)
         over = -1 / (rate * np.expm1(-2 * rate * self.size))
         passed = np.exp(-rate * self.size)
         own, other = _scaled(waves.k, over * (1 + passed * passed)), _scaled(waves.k, -2 * over * passed)
@@ -158,14 +156,13 @@ class FacingLayers(Planar):
         self.gap = TwoWalls(size)  # as the synchronous wave sees it, for which the smooth wall has ports
 
     def respond(self, waves: Waves, determinant: bool) -> Response:
-        k, rate = np.broadcast_arrays(waves.k, waves.rate)
+        k, rate, tanh = np.broadcast_arrays(waves.k, *waves.rate_and_tanh(self.size))
         z11, z12, z22, log_wall = self.relation(k.ravel(), rate.ravel(), 0.0, determinant).reshape(
             4, *k.shape
         )
         tangential = k * k + rate * rate
         z_te = (rate * rate * z11 - 2 * rate * k * z12 + k * k * z22) / tangential
         z_tm = (k * k * z11 + 2 * rate * k * z12 + rate * rate * z22) / tangential
-        tanh = hyperbolic_tangent(rate * self.size)
         te, tm = z_te * rate / k, -z_tm * k / rate  # over the impedances of the vacuum
         y_te, y_tm = rate / k * (1 - te * tanh) / (tanh - te), -k / rate * (1 - tm * tanh) / (tanh - tm)
         own = Admittance((y_te - y_tm) / tangential, y_tm, y_tm)

@@ -26,6 +26,7 @@ _EXPECTED_AFTER = {
     "planar_layer.cross": ("gap.equal_walls",),
     "depth.shield": ("depth.approach",),
     "combination.combine": ("elimination.solve",),
+    "grooves.solve": ("grooves.roots",),
     "eigenmodes.diagonalise": ("cholesky.factor", "shell.cross"),
 }
 

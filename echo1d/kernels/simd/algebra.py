@@ -61,6 +61,14 @@ def mul(a: Matrix, b: Matrix) -> Matrix:
 
 
 @kernel
+def plus_product(total: Complex, a: Complex, b: Complex) -> Complex:
+    """Return total + a·b, in four fused steps."""
+    return join(
+        total.real + a.real * b.real - a.imag * b.imag, total.imag + a.real * b.imag + a.imag * b.real
+    )
+
+
+@kernel
 def plus_dot(total: Complex, a: Complex, b: Complex, c: Complex, d: Complex) -> Complex:
     """Return total + a·b + c·d, in an order that makes every step one fused multiply-add."""
     return join(
