@@ -18,6 +18,7 @@ from echo1d.harmonics.grooves.resolution import Classes, Ruler
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.numerics.bisection import Indices
 from echo1d.numerics.chebyshev import node_shares, to_series
+from echo1d.numerics.matrices import apply
 from echo1d.numerics.near_pole import is_clear
 
 _NODES = np.array([3, 4, 5, 6, 8, 11, 15, 20, 28])
@@ -97,5 +98,8 @@ def _interpolated(
         (points,) = np.nonzero(np.isin(owner, some[holds]))
         row = np.searchsorted(some, owner[points])
         shares = node_shares(((q[points] ** 2 - middle[some][row]) / half[some][row]).real, count)
-        z = np.einsum("pn,pn...->p...", shares, even[row]) * q[points, None, None, None] ** power
+        z = apply(shares[:, None], even[row].reshape(len(row), count, power.size * z.shape[2])).reshape(
+            -1, *z.shape[2:]
+        )
+        z[..., power == 1] *= q[points, None, None]
         yield points, z, solved.neglected[row * count + shares.argmax(axis=1)]

@@ -96,7 +96,7 @@ def _match_block(
             logs += poles[:, : len(opening.standing)].sum(axis=1, keepdims=True)
     if denominators is not None:
         logs += (denominators[..., : ends[0]] * ~lattice.is_beam[lattice.owner, None]).sum(axis=2)
-    if ruler.around.keeps_polarisations and ruler.walls[0].material.is_vacuum:
+    if ruler.around.keeps_polarisations and ruler.walls[0].is_empty:
         z, neglected, log_matrix = solve_apart(openings[0], lattice, admittances[0], k, q, determinant)
         return Relation(z, neglected, logs + log_matrix)
 
@@ -113,7 +113,7 @@ def _match_block(
         logs += magnitude + 1j * np.angle(phase)
     z, neglected = _solve(matrix, openings, places)
     neglected[np.any([wall.has_other_edges(k) for wall in ruler.walls], axis=0)] *= 2  # The series is slower.
-    if not all(wall.material.is_vacuum for wall in ruler.walls):
+    if not all(wall.is_empty for wall in ruler.walls):
         neglected *= _FILLED
     return Relation(z, neglected, logs)
 

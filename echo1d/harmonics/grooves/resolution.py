@@ -36,6 +36,7 @@ class Grooves:
         assert wall.corrugation is not None
         self.wall, self.material, self.depth = wall, wall.layers[0].material, wall.layers[0].thickness
         self.period, self.half_width = wall.corrugation.period, wall.corrugation.gap / 2
+        self.is_empty = self.material.is_vacuum
         self._has_knife_edges = wall.corrugation.gap >= self.period
         self.exponents = tuple(round(float(nu), 12) for nu in self._edge_exponents(1 / wall.corrugation.gap))
 
@@ -54,6 +55,8 @@ class Grooves:
 
     def slowest_decay(self, k: ComplexArray) -> float:
         """A short wave's decay rate over its wavenumber. Only an anisotropic filling brings it below 1."""
+        if self.material.z == self.material.tangent:
+            return 1.0
         along, across = self.material.z, self.material.tangent
         ratios = (np.abs(part(along, k) / part(across, k)).min() for part in (permittivity, permeability))
         return float(min(1, *ratios) ** 0.5)

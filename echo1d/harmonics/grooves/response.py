@@ -129,6 +129,7 @@ class WallResponse:
             around, logs = around.gap, logs + determinant * log_wall[:, None]
         k, q = k[:, None, None], q[:, None, None]
         own, other, denominators = around.respond(Waves(k, q, xi * k * k), determinant)
+        z = np.asfortranarray(z)  # NumPy's loops then run along the points, and not over two ports.
         y = np.empty_like(z)
         for i in range(0, y.shape[-1], 2):
             for j in range(0, y.shape[-1], 2):
@@ -136,7 +137,8 @@ class WallResponse:
                 y[..., i, j : j + 1], y[..., i + 1, j + 1 : j + 2] = q * q * curl + axial, xi * k * k * curl
                 y[..., i, j + 1 : j + 2] = y[..., i + 1, j : j + 1] = -q * k * (1 + xi) ** 0.5 * curl
         # The two kinds of port differ by a factor k, which would mislead the pivoting at low frequency.
-        scale = np.minimum(np.abs(k) * self.ruler.half_width, 1) ** (np.arange(y.shape[-1]) % 2)
+        scale = np.ones((len(k), 1, y.shape[-1]), order="F")
+        scale[..., 1::2] = np.minimum(np.abs(k) * self.ruler.half_width, 1)
         both = scale[..., :, None] * scale[..., None, :]
         system = np.eye(y.shape[-1]) - _product(z * both, y / both)
         inverse = _inverse(system)
@@ -144,7 +146,7 @@ class WallResponse:
         # The field h on the faces, for a source on the h_t of each corrugated wall.
         ports = relation.z.shape[-1]
         fields = (inverse.swapaxes(-1, -2) * scale[..., :, None])[..., :ports, :ports:2]
-        neglected = (np.abs(_product(relation.neglected, fields)) ** 2).sum(axis=-2)
+        neglected = (np.abs(_product(np.asfortranarray(relation.neglected), fields)) ** 2).sum(axis=-2)
         size = np.abs(np.diagonal(loaded, axis1=-2, axis2=-1)[..., :ports:2])
         error = (neglected / size).max(axis=-1) + _ROUNDING * np.abs(inverse).max(axis=(-1, -2))
         if denominators is not None:
