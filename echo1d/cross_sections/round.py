@@ -15,12 +15,14 @@ from echo1d.harmonics.solutions import RoundField
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.errors import InputError
 from echo1d.model.result import LayerWork
+from echo1d.walls.batch import Kept
 
 if TYPE_CHECKING:
     from echo1d.cross_sections.inside.base import Absorber, FieldMap
 
 MOST_ORDERS = 3000
 _DECADES = 295  # that a^−2m may span, which leaves room for the impedance itself
+_FAINT = 100.0  # e-folds of a slow beam's field between the axis and the wall, below which nothing underflows
 # The derivatives of each term, at the source and at the witness.
 _DERIVATIVES = {
     "longitudinal": ("", ""),
@@ -135,7 +137,8 @@ class Round(Modal):
             return field.mode
         half = np.float64(self.solver.upper.distance) ** -m
         values = field.mode * half * half
-        if self.xi and (is_faint := np.abs(field.mode) < 1e-250).any():  # Z_m·a^2m underflows before Z_m
+        if self.xi and field.log_regular.real.max() > _FAINT:  # Z_m·a^2m underflows before Z_m does.
+            is_faint = np.abs(field.mode) < 1e-250
             factor = np.exp(np.log(half) - field.log_regular[is_faint])
             values[is_faint] = field.at_wall[is_faint] * factor * factor
         return values
@@ -143,9 +146,10 @@ class Round(Modal):
     def evaluate(self, k: ComplexArray, modes: tuple[int, ...], terms: tuple[str, ...]) -> Spectrum:
         spectrum = Spectrum({}, np.zeros(len(k)), {"z": np.empty((len(modes), len(k)), complex)})
         fields: dict[int, RoundField] = {}
+        kept: Kept | None = {} if 1 in modes or len(terms) == len(self.terms) else None
 
         def order(m: int) -> RoundField:
-            field = fields.get(m) or self.solver.round(k, m, self.xi)
+            field = fields.get(m) or self.solver.round(k, m, self.xi, kept=kept if m < 2 else None)
             for layer, cells in field.cells.items():
                 spectrum.count_cells(m, layer, cells.max())
             return field

@@ -14,7 +14,7 @@ from echo1d.model.chamber import Chamber
 from echo1d.model.corrugation import Echoes
 from echo1d.model.settings import SolverSettings
 from echo1d.walls import refinement, wall_model
-from echo1d.walls.batch import Batch
+from echo1d.walls.batch import Batch, Kept
 from echo1d.walls.refinement import Solution
 
 _NUDGE = 1 + 2.0**-50
@@ -47,9 +47,13 @@ class Solver:
         """A bound on k_x for the modes below this k, if the solver knows one."""
         return np.inf
 
-    def round(self, k: ComplexArray, m: int, xi: float, determinant: bool = False) -> RoundField:
+    def round(
+        self, k: ComplexArray, m: int, xi: float, determinant: bool = False, kept: Kept | None = None
+    ) -> RoundField:
+        """The orders 0 and 1 at the same k cost less if they come in turn, and share an empty `kept`."""
+
         def solve(k: ComplexArray, _: ComplexArray, fineness: Fineness) -> Solution:
-            batch = Batch(k, m, xi, self._workers, determinant)
+            batch = Batch(k, m, xi, self._workers, determinant, kept)
             self.upper.relation(batch, fineness)
             gap = self._vacuum(batch, Gap(self.upper.distance), fineness)
             return batch.close("gap.round_pipe", gap, solutions.ROUND_ROWS)

@@ -85,10 +85,13 @@ class Impedance:
         return spectrum
 
     def _evaluate(self, k: NDArray[Any], modes: Modes, terms: Terms, stage: str | None = None) -> Spectrum:
-        # Zeros cost nothing until they are written, and some terms never are.
-        whole = Spectrum({name: np.zeros(len(k), complex) for name in terms}, np.empty(len(k)))
-        if modes and isinstance(self.section, Modal):
-            whole.modes = {name: np.empty((len(modes), len(k)), complex) for name in self.section.mode_names}
+        # Zeros cost nothing until they are written, and some terms never are. One array gets large pages.
+        names = self.section.mode_names if modes and isinstance(self.section, Modal) else ()
+        rows = np.zeros((len(terms) + len(names) * len(modes), len(k)), complex)
+        whole = Spectrum(dict(zip(terms, rows, strict=False)), np.empty(len(k)))
+        whole.modes = dict(
+            zip(names, rows[len(terms) :].reshape(len(names), len(modes), len(k)), strict=True)
+        )
         size, lock, length = self._block_size(len(k), modes, terms), threading.Lock(), self.chamber.length
         is_real, solve_block = _is_real(k), partial(self._refined, modes=modes, terms=terms)
 

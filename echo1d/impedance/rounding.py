@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from echo1d.cross_sections.spectrum import Spectrum
+from echo1d.model.arrays import RealArray
 from echo1d.model.beam import Beam
 
 NEVER_ZERO = ("longitudinal", "dipolar_x", "dipolar_y", "z", "cc", "ss")  # the rest may vanish by symmetry
@@ -29,10 +30,10 @@ def keep_passive(part: Spectrum, beam: Beam, tolerance: float) -> None:
 
 def probe_rounding(k: NDArray[Any], whole: Spectrum, solve: Callable[[NDArray[Any]], Spectrum]) -> None:
     """Raise the error to the change that the last bits of k make, at spread points and the most suspect."""
-    points = np.arange(len(k))
     if len(k) > 2 * _PROBES:
-        suspect = np.argpartition(whole.error, -_PROBES)[-_PROBES:]
-        points = np.sort(np.r_[suspect, np.linspace(0, len(k) - 1, _PROBES).astype(int)])
+        points = np.sort(np.r_[_largest(whole.error), np.arange(_PROBES) * (len(k) - 1) // (_PROBES - 1)])
+    else:
+        points = np.arange(len(k))
     points = points[whole.error[points] < _HOPELESS]
     if not len(points):
         return
@@ -45,3 +46,10 @@ def probe_rounding(k: NDArray[Any], whole: Spectrum, solve: Callable[[NDArray[An
         change = np.abs(after.reshape(*after.shape[:-1], len(nudges), -1) - before)
         worst = (change / (np.abs(before) + 1e-280)).reshape(-1, len(points)).max(axis=0)
         whole.error[points] = np.maximum(whole.error[points], 6 * worst)
+
+
+def _largest(error: RealArray) -> NDArray[np.intp]:
+    """The places of the largest errors. A sample of them gives a bound, which spares sorting them all."""
+    sample = error[:: len(error) // _PROBES // 64 + 1]
+    (places,) = np.nonzero(~(error < np.partition(sample, -_PROBES)[-_PROBES]))
+    return places[np.argpartition(error[places], -_PROBES)[-_PROBES:]]

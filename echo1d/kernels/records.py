@@ -7,6 +7,7 @@ DIED_OUT = 18.0  # e-folds after which a mesh ends; what lies beyond changes the
 FEWEST_RADIANS = 24.0  # across a graded slab, below which a mesh is quicker than the series for short waves
 DETERMINANT_ROWS = 2  # that follow a field's own rows if its determinants are asked for
 WALL_ROWS = 4  # Z11, Z12, Z22 and the logarithm of the determinant
+KEPT_ROWS = 7  # of `radial`
 WATCHED = 2  # the highest functions on a groove's opening, whose amplitudes estimate the error
 # Uᵀ·M⁻¹·U, ln det M, the growth of rounding, and for the watched functions M's diagonal and their amplitudes.
 OPENING_ROWS = 3 + 2 * WATCHED
@@ -75,6 +76,7 @@ class Block(Structure):
         + _fields(c_int64, "way")  # complex: from the slab's inner face to where the wall stands
         + _fields(c_int64, "shielding")  # complex: the real part is the e-folds of the slabs in front
         + _fields(c_int64, "cells")  # real: the cells used so far
+        + _fields(c_int64, "kept")  # complex [KEPT_ROWS, count]: what order 0 leaves for order 1, or 0
         + _fields(c_int64, "stop")  # one double; the slow kernels give up once it is not zero
         + _fields(Fineness, "fineness")
     )

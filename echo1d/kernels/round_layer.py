@@ -5,15 +5,14 @@ The wall's two solutions are carried as their 2×2 minors, on which the two scal
 and the right. No growing solution can then swamp the other one, as it would in a product of 4×4 matrices.
 """
 
-from typing import NamedTuple
-
 from echo1d.kernels.bessel import bessel, hankel, large
 from echo1d.kernels.blocks import Wall, Wave, load_wall, load_wave, store_wall
 from echo1d.kernels.medium import Medium, medium_at
+from echo1d.kernels.radial import Radial, radial
 from echo1d.kernels.records import LANES, Block, Slab
 from echo1d.kernels.runtime.build import kernel
 from echo1d.kernels.simd.algebra import Matrix, det, mul, symmetric, transpose
-from echo1d.kernels.simd.elementary import exp, log, modulus, norm, real_log, sqrt
+from echo1d.kernels.simd.elementary import log, modulus, norm
 from echo1d.kernels.simd.lane_types import Complex, Real
 from echo1d.kernels.simd.lanes import any_lane, join, maximum, minimum, real_sqrt, spread, store, where
 from echo1d.kernels.system import outgoing
@@ -48,6 +47,8 @@ def cross(block: Block, slab: Slab) -> None:
             else:
                 crossed = _cross_order_zero(block, wall, wave, medium, inner, thickness)
             wall = where(is_closed, crossed, wall)
+        elif block.kept and not m:
+            store(block.kept, i, spread(0j))
         if block.wants_determinant and slab.is_metal:
             # This takes out a factor without zeros, whose phase would turn once every few skin depths.
             both = outgoing(nu2_eps, wave) + min(m, 1) * outgoing(nu2_mu, wave)
@@ -98,36 +99,15 @@ def _decaying(block: Block, z: Complex, log_gamma: Real) -> tuple[Complex, Compl
     return ratio, log(values.k) + values.log_scale if block.wants_determinant else z
 
 
-class Transfer(NamedTuple):
-    """`matrix` carries (f, −weight·r·f′) inwards, times κ = K_m(outer)/K_m(inner), which keeps it finite."""
-
-    matrix: Matrix
-    kappa: Complex
-    log_kappa: Complex  # is worked out only for a determinant, as κ itself may underflow
-
-
 @kernel
-def _transfer(block: Block, nu2: Complex, weight: Complex, inner: Real, thickness: Real) -> Transfer:
-    m, nu, outer = int(block.order), sqrt(nu2), inner + thickness
-    z1, z2 = nu * inner, nu * outer
-    if any_lane(~(norm(z1) >= large(m) ** 2)):
-        near, far = bessel(m, z1), bessel(m, z2)
-        ratio, exponent = far.k / near.k, far.log_scale - near.log_scale - nu * thickness
-        if m == 1:
-            ratio *= inner / outer
-        elif m > 1:
-            exponent -= m * real_log(outer / inner)
-        slope1, slope2 = m + z1 * z1 * near.decaying, m + z2 * z2 * far.decaying  # −z·K′/K
-        product1, product2 = near.product, far.product
-    else:  # Any second solution serves as I_m here, so the wave that comes back from the axis is left out.
-        (k1, product1, slope1), (k2, product2, slope2) = hankel(m, z1), hankel(m, z2)
-        ratio, exponent = k2 / k1 * real_sqrt(inner / outer), -nu * thickness
-    kappa, log_kappa = ratio * exp(exponent), log(ratio) + exponent if block.wants_determinant else exponent
+def _transfer(values: Radial, weight: Complex) -> Matrix:
+    """Return what carries (f, −weight·r·f′) inwards, times κ, which keeps it finite."""
+    kappa, slope1, slope2, product1, product2, _ = values
     # `split` turns the outer values into the amounts of I and of K, and `gather` those into the inner values.
     kappa2, over_weight = kappa * kappa, 1 / weight
     split = Matrix(kappa2 * slope2, -kappa2 * over_weight, 1 - product2 * slope2, product2 * over_weight)
     gather = Matrix(product1, spread(1 + 0j), weight * (product1 * slope1 - 1), weight * slope1)
-    return Transfer(mul(gather, split), kappa, log_kappa)
+    return mul(gather, split)
 
 
 @kernel
@@ -135,9 +115,10 @@ def _cross_order_zero(
     block: Block, wall: Wall, wave: Wave, medium: Medium, inner: Real, thickness: Real
 ) -> Wall:
     weight = wave.k * medium.eps_n / medium.nu2_e  # makes −weight·r·e_z′ equal to i·r·h_t
-    t, _, log_kappa = _transfer(block, _transverse_rates(medium)[0], weight, inner, thickness)
+    values = radial(block, block.kept, wave.first, _transverse_rates(medium)[0], inner, thickness)
+    t = _transfer(values, weight)
     e, h = t.m11 * wall.z.m11 + t.m12, t.m21 * wall.z.m11 + t.m22
-    log_det = wall.log_det + log(h) - log_kappa if block.wants_determinant else wall.log_det
+    log_det = wall.log_det + log(h) - values.log_kappa if block.wants_determinant else wall.log_det
     return Wall(symmetric(e / h, spread(0j), spread(0j)), log_det)
 
 
@@ -148,19 +129,20 @@ def _cross_coupled(
     m, nu2, z = int(block.order), medium.nu2_e, wall.z
     c = wave.kz * m
     nu2_eps, nu2_mu = _transverse_rates(medium)
-    t_eps, kappa_eps, log_eps = _transfer(block, nu2_eps, wave.k * medium.eps_t, inner, thickness)
+    of_eps = of_mu = radial(block, block.kept, wave.first, nu2_eps, inner, thickness)
+    t_eps = _transfer(of_eps, wave.k * medium.eps_t)
     if slab.is_isotropic:
         ratio = medium.mu_t / medium.eps_t
         t_mu = Matrix(t_eps.m11, t_eps.m12 / ratio, t_eps.m21 * ratio, t_eps.m22)
-        kappa_mu, log_mu = kappa_eps, log_eps
     else:
-        t_mu, kappa_mu, log_mu = _transfer(block, nu2_mu, wave.k * medium.mu_t, inner, thickness)
+        of_mu = radial(block, 0 * block.kept, wave.first, nu2_mu, inner, thickness)
+        t_mu = _transfer(of_mu, wave.k * medium.mu_t)
 
     # These are the minors of (e_z, −kε·r·e_z′) with (h_z, −kμ·r·h_z′). The minor of one field with its own
     # derivative is a Wronskian, which is the same at every radius.
     minors = Matrix(z.m11, -nu2 * det(z), nu2, nu2 * (2 * c * z.m12 - nu2 * z.m22) - c * c * z.m11)
     minors = mul(t_eps, mul(minors, transpose(t_mu)))
-    wronskian = (c * z.m11 - nu2 * z.m12) * (kappa_eps * kappa_mu)
+    wronskian = (c * z.m11 - nu2 * z.m12) * (of_eps.kappa * of_mu.kappa)
 
     over_nu2 = 1 / nu2
     det_h = minors.m21 * over_nu2
@@ -168,5 +150,9 @@ def _cross_coupled(
     z11 = minors.m11 * over
     z12 = (c * z11 - wronskian * over) * over_nu2
     z22 = (2 * c * z12 - (minors.m22 * over + c * c * z11) * over_nu2) * over_nu2
-    log_det = wall.log_det + log(det_h) - log_eps - log_mu if block.wants_determinant else wall.log_det
+    log_det = (
+        wall.log_det + log(det_h) - of_eps.log_kappa - of_mu.log_kappa
+        if block.wants_determinant
+        else wall.log_det
+    )
     return Wall(symmetric(z11, z12, z22), log_det)

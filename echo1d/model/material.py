@@ -79,7 +79,9 @@ class Response:
     @property
     def is_vacuum(self) -> bool:
         """A relaxation time or frequency means nothing without something to relax."""
-        if self.eps != 1 or self.conductivity != 0:  # This settles most materials at once.
+        if (
+            self.eps != 1 or self.conductivity != 0 or self.resistivity != inf
+        ):  # This settles most materials at once.
             return False
         return replace(self, relaxation_time=0.0, mu_relaxation_frequency=inf) == Response()
 
@@ -126,4 +128,4 @@ class Material:
 
     @property
     def is_vacuum(self) -> bool:
-        return all(axis.is_vacuum for axis in self.axes)
+        return self.normal.is_vacuum and all(axis == self.normal or axis.is_vacuum for axis in self.axes[1:])

@@ -8,13 +8,15 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from echo1d.kernels.records import DETERMINANT_ROWS, WALL_ROWS, Block, Fineness, Gap, Slab, Trace
+from echo1d.kernels.records import DETERMINANT_ROWS, KEPT_ROWS, WALL_ROWS, Block, Fineness, Gap, Slab, Trace
 from echo1d.kernels.runtime.workers import Workers
 from echo1d.model.arrays import ComplexArray, RealArray
-from echo1d.walls.dense import padded
+from echo1d.walls.dense import address, padded, run
 from echo1d.walls.methods import Step
 from echo1d.walls.refinement import Grade, Solution
 from echo1d.walls.short_waves import collocation, has_short_waves, traced_collocation
+
+Kept = dict[tuple[int, int], ComplexArray]  # by the number of the slab, and that of the points
 
 
 @dataclass(frozen=True)
@@ -28,9 +30,19 @@ class Crossing:
 
 class Batch:
     def __init__(
-        self, k: ComplexArray, q: ComplexArray | int, xi: float, workers: Workers, determinant: bool = False
+        self,
+        k: ComplexArray,
+        q: ComplexArray | int,
+        xi: float,
+        workers: Workers,
+        determinant: bool = False,
+        kept: Kept | None = None,
     ) -> None:
-        """`q` is k_x at each point of a planar chamber, or the order of a round one."""
+        """`q` is k_x at each point of a planar chamber, or the order of a round one.
+
+        Order 0 leaves its Bessel functions in `kept`, where order 1 of the same wall and k finds them.
+        """
+        self._kept = kept
         self.size = len(k)
         self.cells: dict[str, RealArray] = {}  # by the name of each meshed layer
         self._grade = np.full(self.size, Grade.EXACT, np.int8)
@@ -42,7 +54,7 @@ class Batch:
             self.block.is_round, self.block.order = True, q
         self.k, self._q, self._way, self._shielding, cells = storage = self.rows(5)
         self._cells = cells.view(float)[: self.block.count]
-        block, start = self.block, storage.ctypes.data
+        block, start = self.block, address(storage)
         block.k, block.q, block.way, block.shielding, block.cells = (
             start + n * cells.nbytes for n in range(5)
         )
@@ -57,9 +69,7 @@ class Batch:
 
     def run(self, kernel: str, subject: Structure, meshes: str | None = None) -> None:
         """Run a kernel; if it `meshes` a layer, count its cells under that name."""
-        from echo1d.kernels.runtime import native  # `echo1d check` need not load LLVM
-
-        native.run(kernel, self.block, subject, self._monitor)
+        run(kernel, self.block, subject, self._monitor)
         if meshes is not None:
             self.cells[meshes] = self.cells.get(meshes, 0) + self._cells[: self.size]
 
@@ -67,13 +77,13 @@ class Batch:
         """Carry the block's wall inwards through these layers, and return its rows at their inner face."""
         wall = self.rows(WALL_ROWS)
         slabs = [(layer, self.sampled(slab)) for layer in layers for slab in layer.slabs]
-        self.block.wall = wall.ctypes.data
+        self.block.wall = address(wall)
         if not (slabs and slabs[-1][0].step is Step.MATCH and slabs[-1][1].thickness == inf):
             wall[:] = 0  # a perfect conductor
         shields = self._shields(slabs)
         for index, (layer, slab) in reversed(list(enumerate(slabs))):
             if layer.step is Step.MATCH:
-                self._match(slab)
+                self._match(slab, index)
                 continue
             self._shielding[:], self.block.fineness = shields.pop(index), fineness
             if layer.step is Step.ADAPTIVE and has_short_waves(self.block, slab, self.k):
@@ -127,7 +137,7 @@ class Batch:
     def close(self, kernel: str, gap: Gap, rows: int) -> Solution:
         """Join the wall to the beam's vacuum."""
         field = self.rows(rows + DETERMINANT_ROWS * self.block.wants_determinant)
-        field[rows:], gap.field = 0, field.ctypes.data
+        field[rows:], gap.field = 0, address(field)
         self.run(kernel, gap)
         return Solution(field[:, : self.size], self.cells, self._grade)
 
@@ -166,11 +176,16 @@ class Batch:
         self.run(kernel, subject, meshes=name)
         np.maximum(self._grade, Grade.MESHED, out=self._grade)
 
-    def _match(self, slab: Slab) -> None:
+    def _match(self, slab: Slab, index: int) -> None:
         module = "round_layer" if self.block.is_round else "planar_layer"
         if slab.thickness == inf:
             self.run(f"{module}.open_out", slab)
             return
+        if self._kept is not None:
+            if self.block.order == 0:
+                self._kept[index, self.size] = np.empty((KEPT_ROWS, self.block.count), complex)
+            rows = self._kept.get((index, self.size))
+            self.block.kept = 0 if rows is None else address(rows)
         self.run(f"{module}.cross", slab)
         if self.block.is_round:
             self.run("series.cross", slab)  # for the part in which the Bessel form would lose digits

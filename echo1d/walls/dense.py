@@ -18,7 +18,8 @@ from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.monitor import Monitor
 
 _LINE = 64  # bytes in a line of the processor's cache
-_rooms, _unheard = threading.local(), Monitor()
+_UNHEARD = Monitor()
+_rooms = threading.local()
 
 
 def solve(matrix: np.ndarray, sources: np.ndarray) -> ComplexArray:
@@ -123,8 +124,8 @@ def load(monitor: Monitor, kernels: Sequence[str] = ("combination.combine", "eli
         _native().loaded(name, monitor)
 
 
-def run(name: str, block: Block, job: Structure) -> None:
-    _native().run(name, block, job, _unheard)
+def run(name: str, block: Block, job: Structure, monitor: Monitor = _UNHEARD) -> None:
+    _native().run(name, block, job, monitor)
 
 
 @cache

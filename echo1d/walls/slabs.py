@@ -30,7 +30,7 @@ def slabs_of(material: Material, inner: float, thickness: float) -> list[Slab]:
     }
     samplers = {axis: Sampler(partial(surface_part, axis)) for axis in material.axes if axis.is_sampled}
     slabs: list[Slab] = []
-    for start, stop in pairwise(material.knots):
+    for start, stop in pairwise(material.knots if kind["is_graded"] else (0.0, 1.0)):
         cuts = _cuts(material, start, stop) if kind["is_graded"] else [0.0, 1.0]
         for begin, end in pairwise(cuts):
             width = (end - begin) * (stop - start) * thickness
@@ -39,10 +39,14 @@ def slabs_of(material: Material, inner: float, thickness: float) -> list[Slab]:
             slab.start = (start + begin * (stop - start)) * thickness if slabs else 0.0
             slab.keep = []  # the arrays that the record points to
             slab.samplers = {}  # by the name of each axis that has a surface model
-            axes = {axis: _axis(axis, (start, stop), (begin, end), slab.keep) for axis in set(material.axes)}
             for name, response in zip(("normal", "tangent", "z"), material.axes, strict=True):
-                setattr(slab, name, axes[response])
-                if response in samplers:
+                is_new = name == "normal" or response != material.normal
+                setattr(
+                    slab,
+                    name,
+                    _axis(response, (start, stop), (begin, end), slab.keep) if is_new else slab.normal,
+                )
+                if response.is_sampled:
                     slab.samplers[name] = samplers[response]
             slab.variation = _variation(slab) if slab.is_graded else 0
             slabs.append(slab)
@@ -81,7 +85,8 @@ def _axis(
     axis = Axis(eps_terms=_terms(response.eps_terms, keep), mu_terms=_terms(response.mu_terms, keep))
     for name in RAMPS.split():
         first, last = _ends(getattr(response, name), piece)
-        setattr(axis, name, Ramp(*(first if first == last else first * (1 - x) + last * x for x in part)))
+        ends = (first, last) if first == last else (first * (1 - x) + last * x for x in part)
+        setattr(axis, name, Ramp(*ends))
     return axis
 
 

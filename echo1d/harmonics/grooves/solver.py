@@ -27,6 +27,7 @@ from echo1d.model.constants import Z0, C
 from echo1d.model.corrugation import PHASE, RESONANCE_PHASE, Echoes
 from echo1d.model.settings import SolverSettings
 from echo1d.walls import dense, wall_model
+from echo1d.walls.batch import Kept
 
 _MARGIN = 0.25  # of the tolerance: the harmonics of a term may cancel, and a wake magnifies the errors
 
@@ -84,7 +85,9 @@ class GroovedSolver(Solver):
         eps, mu = (max(1, *(part(axis, k).real for axis in axes)) for part in (permittivity, permeability))
         return 1.2 * k * sqrt(eps * mu)
 
-    def round(self, k: ComplexArray, m: int, xi: float, determinant: bool = False) -> RoundField:
+    def round(
+        self, k: ComplexArray, m: int, xi: float, determinant: bool = False, kept: Kept | None = None
+    ) -> RoundField:
         bare = super().round(k, m, xi)
         answer = self._answer(m, k, np.full_like(k, m / self._face), xi, determinant)
         added = answer.loaded[:, 0, 0, 0] * (-1j * Z0 * (2 if m else 1) / (2 * pi * self._face))

@@ -94,6 +94,8 @@ def real_log(x: Real) -> Real:
 
 @kernel
 def argument(z: Complex) -> Real:
+    if not any_lane(~((z.imag == 0) & (z.real > 0))):
+        return z.imag
     x, y = real_abs(z.real), real_abs(z.imag)
     small, large = minimum(x, y), maximum(TINY, maximum(x, y))
     is_steep = small > (_ROOT_TWO - 1) * large
