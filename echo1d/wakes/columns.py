@@ -65,7 +65,9 @@ def wake_units(term: str) -> str:
 def term_columns(impedance: Impedance) -> Columns:
     """The first column is the longitudinal term, unless the deck's list of harmonics excludes that."""
     section, aperture = impedance.section, impedance.section.aperture
-    probe = impedance.for_wakes(np.zeros_like, 0.0)(RAY * np.logspace(-4, 1, 11) / aperture).terms
+    # In a costly shape two terms agree to the bit only by symmetry, and one sample shows that.
+    sizes = np.logspace(-4, 1, 1 if section.eases_wakes else 11)
+    probe = impedance.for_wakes(np.zeros_like, 0.0)(RAY * sizes / aperture).terms
     names: list[str] = []
     place: dict[str, int | None] = {}
     for term in impedance.terms:

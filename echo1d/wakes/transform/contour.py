@@ -217,7 +217,7 @@ def _lead_in(survey: Survey, corner: complex) -> ComplexArray:
     """
     surveyed = survey.size < abs(corner)
     old, new = survey.size[surveyed] / abs(corner), np.exp(_LOG_FRACTIONS)
-    values = survey.integrand.sample(corner * new).values
+    values = survey.between(abs(corner) * new)
     terms = np.concatenate([survey.terms[surveyed] / corner, values * (new * _LOG_WEIGHTS)[:, None]])
     fraction = np.concatenate([old, new])
     share = (-np.expm1(-((5.5 * fraction) ** 2))) ** 6

@@ -11,8 +11,8 @@ from math import ceil, factorial, floor, inf, log
 import numpy as np
 
 from echo1d.model.arrays import ComplexArray, RealArray
-from echo1d.wakes.transform.integrand import RAY, RAY_ANGLE, Envelope, Factor, Integrand
-from echo1d.wakes.transform.sparse_ray import sample_sparsely
+from echo1d.wakes.transform.integrand import RAY, RAY_ANGLE, Envelope, Factor, Integrand, Samples
+from echo1d.wakes.transform.sparse_ray import interpolated, sample_sparsely
 
 _STEP = 0.125  # in ln q; the trapezoid rule's error is exp(−2π·RAY_ANGLE/_STEP) = 4e-12
 _STRIDE = 16  # the samples over which q·F must have settled
@@ -21,6 +21,7 @@ _LOWEST, _FIRST_TOP, _LAST_TOP = 1e-9, 1e5, 1e14  # times 1/aperture
 _DIED = 80.0  # |qs| at which exp(iqs) has fallen to 4e-18 along the ray
 _SERIES, _TERMS = 0.3, 14  # |qs|, up to which so many terms give exp(iqs) to rounding
 _FACTORIALS = np.array([factorial(n) for n in range(_TERMS)], float)
+_ORDER = 12  # samples from which a value between them is interpolated
 _CHUNK = 512  # distances at a time
 
 
@@ -79,6 +80,23 @@ class Survey:
     def of(self, integrand: Integrand) -> "Survey":
         """The survey of another integrand at the same points."""
         return _sample(integrand, self.size)
+
+    def between(self, size: RealArray) -> ComplexArray:
+        """F at other points of the ray. Costly ones are interpolated, if that adds less than their noise."""
+        integrand, q = self.integrand, size.astype(complex) * RAY
+        if not integrand.is_meshed:
+            return integrand.sample(q).values
+        places = np.log(size / self.size[0]) / _STEP
+        with np.errstate(all="ignore"):
+            scale = (self.q * (integrand.factor(self.q) if integrand.factor else 1))[:, None]
+            values, rougher = (interpolated(self.moments / scale, places, n) for n in (_ORDER, _ORDER - 2))
+            noise = (self.noise / np.abs(scale))[places.astype(int).clip(0, len(self.size) - 1)]
+            is_good = (np.abs(values - rougher) <= noise / 3).all(axis=1)
+            values = integrand.scaled(q, Samples(values, noise)).values
+        is_good &= (places > _ORDER / 2) & (places < len(self.size) - _ORDER / 2)
+        if not is_good.all():
+            values[~is_good] = integrand.sample(q[~is_good]).values
+        return values
 
     def ahead(self, s: RealArray) -> RealArray:
         """The wake [s, column] at s ≤ 0, with the limit from ahead at 0."""

@@ -23,7 +23,7 @@ def sample_sparsely(integrand: Integrand, q: ComplexArray, allowed: RealArray, d
     known = sample_sparsely(integrand, q[solved], allowed / 4, done + 1)
     logarithm = np.log(np.abs(known.values) + 1e-300) + 1j * np.unwrap(np.angle(known.values), axis=0)
     with np.errstate(all="ignore"):
-        values, rougher = (np.exp(_interpolated(logarithm, places, n)) for n in (order, order - 2))
+        values, rougher = (np.exp(interpolated(logarithm, places, n)) for n in (order, order - 2))
         nearest = places.round().astype(int).clip(max=count - 1)
         noise = np.abs(values) * (known.noise / (np.abs(known.values) + 1e-300))[nearest]
         misfit = np.abs(values - rougher)
@@ -36,9 +36,10 @@ def sample_sparsely(integrand: Integrand, q: ComplexArray, allowed: RealArray, d
     return Samples(values, noise)
 
 
-def _interpolated(rows: ComplexArray, places: RealArray, order: int) -> ComplexArray:
+def interpolated(rows: ComplexArray, places: RealArray, order: int) -> ComplexArray:
     """Lagrange's polynomial through the nearest `order` rows, at these fractional row numbers."""
     first = (places.astype(int) + 1 - order // 2).clip(0, len(rows) - order)
     nodes = np.arange(order) - (order - 1) / 2
-    weights = np.vander(places - first + nodes[0], order) @ np.linalg.inv(np.vander(nodes))
+    x, nodes = (places - first + nodes[0]) / nodes[-1], nodes / nodes[-1]
+    weights = np.vander(x, order) @ np.linalg.inv(np.vander(nodes))
     return np.einsum("pn,pnc->pc", weights, rows[first[:, None] + np.arange(order)])
