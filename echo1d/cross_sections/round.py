@@ -9,12 +9,13 @@ import numpy as np
 
 from echo1d.cross_sections.base import MARGIN, Cells, Modes, Terms
 from echo1d.cross_sections.modal import FamilyValues, Modal
-from echo1d.cross_sections.multipoles import Multipoles
+from echo1d.cross_sections.multipoles import DERIVATIVES, Multipoles
 from echo1d.cross_sections.spectrum import Spectrum
 from echo1d.harmonics.solutions import RoundField
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.errors import InputError
 from echo1d.model.result import LayerWork
+from echo1d.numerics.matrices import apply
 from echo1d.walls.batch import Kept
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ _DERIVATIVES = {
     "quadrupolar_y": ("", "yy"),
     "quadrupolar_xy": ("", "xy"),
 }
+_AT_SOURCE, _AT_WITNESS = np.vectorize(DERIVATIVES.index)(list(_DERIVATIVES.values())).T
 
 
 class Round(Modal):
@@ -189,26 +191,27 @@ class Round(Modal):
 
     def _off_axis(self, k: ComplexArray, order: Callable[[int], RoundField], spectrum: Spectrum) -> None:
         a, beam = self.solver.upper.distance, self.beam
-        source = witness = Multipoles(self, k, beam.source)
-        if beam.witness != beam.source:
-            witness = Multipoles(self, k, beam.witness)
-        totals = {name: np.zeros(len(k), complex) for name in _DERIVATIVES}
+        at_source = Multipoles(self, k, beam.source)
+        at_witness = None if beam.witness == beam.source else Multipoles(self, k, beam.witness)
+        totals = np.zeros((len(_DERIVATIVES), len(k)), complex)
         ratio = hypot(beam.source.x, beam.source.y) * hypot(beam.witness.x, beam.witness.y) / a**2
         # Rows: the longitudinal term, and those with two derivatives.
         uncertain, previous = np.zeros((2, len(k))), np.zeros((2, len(k)))
         for m in range(MOST_ORDERS):
             field = order(m)
-            driven = {each: field.at_wall * source(m, each) for each in ("", "x", "y")}
-            for name, (at_source, at_witness) in _DERIVATIVES.items():
-                cos, sin = driven[at_source] * witness(m, at_witness)
-                totals[name] += cos + sin
+            source = at_source(m)
+            witness = at_witness(m) if at_witness else source
+            mixes = np.einsum("ctp,ctq->tpq", source.mixes[:, _AT_SOURCE], witness.mixes[:, _AT_WITNESS])
+            driven = field.at_wall * source.parts[:3]
+            products = np.concatenate([driven[0] * witness.parts, *(driven[1:, None] * witness.parts[1:3])])
+            totals += apply(np.c_[mixes[:, 0], mixes[:, 1:3, 1:3].reshape(-1, 4)], products)
             # Bounds that no angle between source and witness can make vanish.
-            second = source.size(m, "x", "y") * witness.size(m, "x", "y")
-            second += source.size(m, "") * witness.size(m, "xx", "yy", "xy")
-            size = np.abs(field.at_wall) * [source.size(m, "") * witness.size(m, ""), second]
+            one = source.sizes()
+            two = witness.sizes() if at_witness else one
+            second = one[1:3].max(axis=0) * two[1:3].max(axis=0) + one[0] * two[3:].max(axis=0)
+            size = np.abs(field.at_wall) * [one[0] * two[0], second]
             uncertain += size * field.error
-            sums = np.abs(list(totals.values()))
-            scale = np.array([sums[0], sums[3:].max(axis=0)]) + 1e-290
+            scale = np.array([np.abs(totals[0]), np.abs(totals[3:]).max(axis=0)]) + 1e-290
             shrinks = np.clip(size / (previous + 1e-290), ratio, 0.9999)
             tail, previous = size / (1 - shrinks), size
             if (
@@ -216,9 +219,7 @@ class Round(Modal):
                 and not (tail > np.maximum(MARGIN * self.settings.tolerance * scale, uncertain / 10)).any()
             ):
                 break
-            source.forget(m - 2)
-            witness.forget(m - 2)
         # Twice the tail, as a term adds the cosine and the sine, of which `size` holds the larger.
         np.maximum(spectrum.error, ((uncertain + 2 * tail) / scale).max(axis=0), out=spectrum.error)
-        for name, total in totals.items():
-            spectrum.terms[name] = total if name == "longitudinal" else total / (k * self.kz_over_k)
+        totals[1:] /= k * self.kz_over_k
+        spectrum.terms |= dict(zip(_DERIVATIVES, totals, strict=True))

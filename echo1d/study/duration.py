@@ -17,16 +17,17 @@ from echo1d.study.plan import Plan
 from echo1d.wakes.bunch.density import centroid_and_rms, extent, places, single
 
 # All in seconds of one core.
-_START_UP = 0.35
+_START_UP = 0.45
 _SOLVE = 2.5e-7  # one harmonic at one k, through one or two uniform layers
 _MESH = 60  # times as long through a meshed layer
-_OUTLINE, _LINED = 0.5, 0.2  # of that for an outline, and for a lined one, which interpolates more
+_OUTLINE, _LINED = 0.35, 0.13  # of that for an outline, and for a lined one, which interpolates more
 _IN_SLABS = 6  # times as long for a lining that shells cannot cross
 _WRITING = 4e-9  # for each byte of the result
 _CONTOUR = 2.0  # the most that a wake spends on one contour, if it can make do with fewer samples
-_GROOVES = 15.0  # for as many samples as the budget of a corrugated wall allows
+_GROOVES = 10.0  # for as many samples as the budget of a corrugated wall allows
+_MOST_HEAT = 4.0  # Its panels have a budget.
 _MAP_POINT = 4e-9  # for each point of a map and each harmonic
-_WORTH_A_PROCESS = 1.1
+_WORTH_A_PROCESS = 0.75
 
 _MOST_SENT = 1e8  # bytes of a result whose parts may pass between processes
 _METAL = 1e3  # S/m
@@ -58,9 +59,11 @@ def stage_seconds(deck: Deck, plan: Plan, cores: int) -> dict[str, float]:
         count = families * max(deck.resonances_up_to * (tau / C) / ringing, 1)
         work["resonances"] = 0.1 + min(count, 50_000) * (2e-4 + 100 * sample / section.solves_per_sample())
     if deck.heat:
-        work["heat"] = 0.2 + min((points + (5000 if ringing else 500)) * 10 * sample, 30)
+        work["heat"] = 0.2 + min((points + (5000 if ringing else 500)) * 10 * sample, _MOST_HEAT)
     if maps := deck.fields:
-        count = (maps.frequency.size if maps.frequency else 0) + (3000 if maps.s else 0)
+        count = (maps.frequency.size if maps.frequency else 0) + (
+            3000 * (1 + 5 * _has_corners(deck)) if maps.s else 0
+        )
         across = maps.x.size * maps.y.size * section.solves_per_sample() * _MAP_POINT
         work["fields"] = 0.2 + count * (3 * sample + across)
     share = _SERIAL + (1 - _SERIAL) / min(cores, _MOST_SHARED)
@@ -69,11 +72,12 @@ def stage_seconds(deck: Deck, plan: Plan, cores: int) -> dict[str, float]:
     }
 
 
-def is_worth_helpers(deck: Deck, plan: Plan) -> bool:
-    """Whether enough work lies outside the longest stage to pay for starting further processes."""
-    seconds = stage_seconds(deck, plan, 1)
-    others = sorted(seconds.get(stage, 0.0) for stage in ("impedance", "wakes", "heat", "fields"))[:-1]
-    return sum(others) > _WORTH_A_PROCESS and plan.bytes < _MOST_SENT
+def stages_to_share(deck: Deck, plan: Plan, stages: list[str]) -> list[str]:
+    """These stages with the longest first, or none if the others are too short to pay for a process."""
+    guesses = stage_seconds(deck, plan, 1)
+    seconds = {stage: guesses["wakes" if stage == "wake" else stage] for stage in stages}
+    pays = sum(seconds.values()) - max(seconds.values()) > _WORTH_A_PROCESS and plan.bytes < _MOST_SENT
+    return sorted(stages, key=seconds.__getitem__, reverse=True) if pays else []
 
 
 def _sample_seconds(deck: Deck, section: CrossSection) -> float:
@@ -107,9 +111,13 @@ def _skin_depths(layer: Layer, k: float, depth: float) -> float:
     return depth * sqrt(Z0 * layer.material.z.highest_conductivity * k / 2)
 
 
+def _has_corners(deck: Deck) -> bool:
+    return deck.beam.bunch is not None and not isinstance(single(deck.beam.bunch), Gaussian)
+
+
 def _wake_seconds(deck: Deck, section: CrossSection, sample: float, ringing: float | None) -> float:
     bunch = deck.beam.bunch
-    has_corners = bunch is not None and not isinstance(single(bunch), Gaussian)
+    has_corners = _has_corners(deck)
     groups = (
         ceil(section.solves_per_sample() / 12)
         if isinstance(section, Modal) and section.lists_every_mode
@@ -117,7 +125,7 @@ def _wake_seconds(deck: Deck, section: CrossSection, sample: float, ringing: flo
     )
     sums = (
         0.15
-        + (0.3 + 0.1 * groups) * has_corners
+        + (0.8 + 0.1 * groups) * has_corners
         + 2e-6 * groups * (deck.wake.s.size if deck.wake and deck.wake.s else 0)
     )
     if bunch is not None and len(places(bunch)[0]) > 20:

@@ -18,11 +18,9 @@ from typing import IO
 from echo1d.kernels.runtime.child import start_module
 from echo1d.kernels.runtime.workers import Workers
 from echo1d.model.monitor import Monitor
-from echo1d.study.duration import is_worth_helpers
+from echo1d.study.duration import stages_to_share
 from echo1d.study.plan import Plan
 from echo1d.study.stages import Solved, Stages
-
-_LONGEST_FIRST = ("wake", "heat", "fields", "impedance")  # as they usually are
 
 
 def solve_side_by_side(stages: Stages, plan: Plan) -> Solved:
@@ -30,9 +28,9 @@ def solve_side_by_side(stages: Stages, plan: Plan) -> Solved:
 
     The result lacks the stages at which a helper has failed, or all of them if helpers would not pay.
     """
-    if not is_worth_helpers(stages.deck, plan):
+    if not (shared := stages_to_share(stages.deck, plan, stages.names)):
         return Solved()
-    first, *others = sorted(stages.names, key=_LONGEST_FIRST.index)
+    first, *others = shared
     board, solved = _Board(others), Solved()
     with ExitStack() as helpers:
         with suppress(OSError):

@@ -36,6 +36,10 @@ def deck_of(geometry="rectangle", tables=HEAT_AND_FIELDS):
     )
 
 
+def wake_first(deck, plan, stages):
+    return sorted(stages, reverse=True)
+
+
 @pytest.fixture
 def solved_here(monkeypatch):
     """The stages that this process solves. It leaves to its helper all that the helper can take."""
@@ -49,7 +53,7 @@ def solved_here(monkeypatch):
             time.sleep(0.01)
         return take(board)
 
-    monkeypatch.setattr(helpers, "is_worth_helpers", lambda deck, plan: True)
+    monkeypatch.setattr(helpers, "stages_to_share", wake_first)
     monkeypatch.setattr(helpers._Board, "take", patient)
     monkeypatch.setattr(Stages, "solve", lambda stages, name: names.append(name) or solve(stages, name))
     return names
@@ -87,7 +91,7 @@ def test_the_run_solves_the_stage_of_a_helper_that_dies(solved_here, children, m
 
 
 def test_a_run_does_without_helpers_that_cannot_start(monkeypatch):
-    monkeypatch.setattr(helpers, "is_worth_helpers", lambda deck, plan: True)
+    monkeypatch.setattr(helpers, "stages_to_share", wake_first)
     monkeypatch.setattr(sys, "executable", "")
     assert_same(run_study(deck_of(), 2), run_study(deck_of(), 1))
 
@@ -96,7 +100,7 @@ def test_a_failure_of_the_run_ends_its_helper(children, monkeypatch):
     def fail(stages, name):
         raise Echo1dError("no good")
 
-    monkeypatch.setattr(helpers, "is_worth_helpers", lambda deck, plan: True)
+    monkeypatch.setattr(helpers, "stages_to_share", wake_first)
     monkeypatch.setattr(Stages, "solve", fail)
     with pytest.raises(Echo1dError, match="no good"):
         run_study(deck_of(), 2)
