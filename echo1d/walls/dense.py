@@ -65,8 +65,8 @@ def factor(work: RealArray, size: int) -> None:
 
     Only the upper half is read. D becomes D − Bᵀ·A⁻¹·B, and [A, B] becomes [U, U⁻ᵀ·B], where A = UᵀU.
     """
-    panels = aligned((padded(len(work)) ** 2,), float)
-    run("cholesky.factor", Block(), Symmetric(padded(len(work)), size, *addresses(work, panels)))
+    side = padded(len(work))
+    run("cholesky.factor", Block(), Symmetric(side, size, address(work), *rooms(side * side)))
 
 
 def modes_of(matrix: RealArray, loads: RealArray) -> tuple[RealArray, RealArray]:
