@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from echo1d.kernels.records import DETERMINANT_ROWS, KEPT_ROWS, WALL_ROWS, Block, Fineness, Gap, Slab, Trace
+from echo1d.kernels.runtime.calls import run
+from echo1d.kernels.runtime.memory import address, padded
 from echo1d.kernels.runtime.workers import Workers
 from echo1d.model.arrays import ComplexArray, RealArray
-from echo1d.walls.dense import address, padded, run
 from echo1d.walls.methods import Step
 from echo1d.walls.refinement import Grade, Solution
 from echo1d.walls.short_waves import collocation, has_short_waves, traced_collocation

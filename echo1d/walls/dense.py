@@ -4,22 +4,16 @@ On matrices of up to a few hundred rows it is about twice as quick as LAPACK. Tw
 side by side, where those of OpenBLAS wait for each other.
 """
 
-import threading
-from collections.abc import Sequence
-from ctypes import Structure, addressof, c_char
-from functools import cache
 from math import prod
-from types import ModuleType
 
 import numpy as np
 
 from echo1d.kernels.records import LANES, Block, Combination, Eigenproblem, Symmetric, Systems, Tableau
+from echo1d.kernels.runtime.calls import run
+from echo1d.kernels.runtime.memory import address, addresses, aligned, padded, rooms, with_zeros
 from echo1d.model.arrays import ComplexArray, RealArray
-from echo1d.model.monitor import Monitor
 
-_LINE = 64  # bytes in a line of the processor's cache
-_UNHEARD = Monitor()
-_rooms = threading.local()
+KERNELS = ("combination.combine", "elimination.solve")  # those that every user of this module needs
 
 
 def solve(matrix: np.ndarray, sources: np.ndarray) -> ComplexArray:
@@ -40,17 +34,6 @@ def tableau(size: int, rows: int, columns: int, *others: int) -> tuple[Tableau, 
     width = padded(columns + LANES - 1)
     first, panel, *rest = rooms(2 * (rows + 1) * width, 2 * (rows + 1) * LANES, *others)
     return Tableau(size, rows, columns, True, first, width, panel), rest
-
-
-def rooms(*sizes: int) -> list[int]:
-    """The addresses of runs of so many doubles, for a kernel. They last until this thread asks again."""
-    starts = [0]
-    for doubles in sizes:
-        starts.append(starts[-1] + 8 * doubles + -8 * doubles % _LINE)
-    if starts[-1] > getattr(_rooms, "bytes", 0):
-        _rooms.array, _rooms.bytes = with_zeros(np.zeros(0), starts[-1] // 8), starts[-1]
-        _rooms.address = address(_rooms.array)
-    return [_rooms.address + start for start in starts[:-1]]
 
 
 def symmetric(size: int) -> RealArray:
@@ -116,49 +99,3 @@ def _as_rows(array: np.ndarray) -> ComplexArray:
     """A complex matrix whose rows are plain runs of memory. It is a copy only if need be."""
     rows = array.reshape(-1, array.shape[-1])
     return rows if rows.dtype == complex and rows.strides[1] == 16 else np.ascontiguousarray(rows, complex)
-
-
-def load(monitor: Monitor, kernels: Sequence[str] = ("combination.combine", "elimination.solve")) -> None:
-    """Load these kernels before their first use, so that the `monitor` is told of any compiling."""
-    for name in kernels:
-        _native().loaded(name, monitor)
-
-
-def run(name: str, block: Block, job: Structure, monitor: Monitor = _UNHEARD) -> None:
-    _native().run(name, block, job, monitor)
-
-
-@cache
-def _native() -> ModuleType:
-    from echo1d.kernels.runtime import native  # `echo1d check` need not load LLVM
-
-    return native
-
-
-def padded(count: int) -> int:
-    return -(-count // LANES) * LANES
-
-
-def aligned(shape: tuple[int, ...], kind: type) -> np.ndarray:
-    room = np.empty(np.dtype(kind).itemsize * prod(shape) + _LINE, np.uint8)
-    return np.ndarray(shape, kind, room, -address(room) % _LINE)
-
-
-def with_zeros(array: RealArray, *sizes: int) -> RealArray:
-    """An aligned copy, with zeros that bring its last axes to these sizes."""
-    copy = aligned((*array.shape[: array.ndim - len(sizes)], *sizes), float)
-    if sizes:
-        copy[:] = 0
-    copy[tuple(map(slice, array.shape))] = array
-    return copy
-
-
-def address(array: np.ndarray) -> int:
-    """Of its first entry. The way through a buffer is three times as quick, but suits only plain arrays."""
-    return (
-        addressof(c_char.from_buffer(array.data)) if array.flags.carray and array.size else array.ctypes.data
-    )
-
-
-def addresses(*arrays: np.ndarray) -> list[int]:
-    return list(map(address, arrays))

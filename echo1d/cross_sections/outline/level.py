@@ -25,6 +25,7 @@ from echo1d.cross_sections.outline.poles import place_poles
 from echo1d.cross_sections.outline.relation import Relation
 from echo1d.cross_sections.outline.slow_beam import SlowVacuum
 from echo1d.cross_sections.outline.stieltjes_table import StieltjesTable
+from echo1d.kernels.runtime import calls
 from echo1d.kernels.runtime.workers import Workers
 from echo1d.model.arrays import ComplexArray
 from echo1d.model.plane import clearance
@@ -91,7 +92,7 @@ class Level:
 
     def prepare(self, k: ComplexArray, parities: list[Parity]) -> None:
         """Do on all threads what the blocks of these k would otherwise each do for themselves."""
-        dense.load(self._workers.monitor)
+        calls.load(self._workers.monitor, dense.KERNELS)
         needed = self.curve.parities if self.xi else parities
         self._workers.each(self.family, [parity for parity in needed if parity not in self._families])
         if self.xi:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts1
 
 from echo1d.kernels.records import LANES, ModeSum
+from echo1d.kernels.runtime import memory
 from echo1d.model.arrays import RealArray
 from echo1d.numerics.chebyshev import node_shares
 from echo1d.walls import dense
@@ -39,15 +40,15 @@ class Sum:
         far, top = f[~is_near], theta[~is_near].max(initial=0) + 1e-300
         nodes = ceil(-log(_ACCURACY) / acosh(2 / max(top * most, _ACCURACY) - 1))
         shares = node_shares(2 / top * theta[~is_near] - 1, nodes)
-        self.terms, self.modes, side = len(constants) + nodes, count - len(far), dense.padded(size)
+        self.terms, self.modes, side = len(constants) + nodes, count - len(far), memory.padded(size)
         matrices = np.zeros((self.terms, side, side))
         for place, constant in enumerate(constants):
             matrices[place, :size, :size] = constant
         matrices[len(constants) :, :size, :size] = (shares.T[:, None] * far.T) @ far
         tiles = matrices.reshape(-1, side // 2, 2, side // LANES, LANES).transpose(3, 1, 0, 2, 4)
         thetas = np.zeros(len(constants)), top * (1 + chebpts1(nodes)) / 2, theta[is_near], np.zeros(LANES)
-        self._arrays = dense.with_zeros(tiles), np.concatenate(thetas), dense.with_zeros(f[is_near], side)
-        self._addresses = dense.addresses(*self._arrays)
+        self._arrays = memory.with_zeros(tiles), np.concatenate(thetas), memory.with_zeros(f[is_near], side)
+        self._addresses = memory.addresses(*self._arrays)
         self.parts = self.terms + self.modes
         self.nbytes = sum(array.nbytes for array in self._arrays)
 

@@ -22,13 +22,13 @@ from echo1d.cross_sections.outline.shell_cuts import Extent
 from echo1d.cross_sections.outline.shell_form import KERNELS
 from echo1d.cross_sections.outline.steps import Plan, Planner, Slabs
 from echo1d.cross_sections.outline.store import Store
+from echo1d.kernels.runtime import calls
 from echo1d.kernels.runtime.workers import Workers
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.beam import Beam
 from echo1d.model.chamber import Chamber, Wall
 from echo1d.model.plane import clearance
 from echo1d.numerics.bisection import Indices
-from echo1d.walls import dense
 from echo1d.walls.rough import ripple
 
 _FAINT = 30.0  # A slow beam's impedance is judged against exp(−30) of what it would be without the decay.
@@ -151,7 +151,7 @@ class Problem:
     def set_up(self, levels: list[int], parities: list[Parity], cuts: Cuts) -> None:
         """Find the modes of the shells and slabs on all threads, the largest first."""
         if any(panel.shell for panel in cuts[1]):
-            dense.load(self.workers.monitor, KERNELS)
+            calls.load(self.workers.monitor, KERNELS)
         families = [self.level(level).family(parity) for level in sorted(levels)[::-1] for parity in parities]
         self._ways.get([(family, way) for family in families for _, way in _legs(*cuts)])
 

@@ -26,6 +26,7 @@ from echo1d.cross_sections.outline.modes import ParallelCurves
 from echo1d.cross_sections.outline.nodes import gauss
 from echo1d.cross_sections.outline.shell_cuts import Extent
 from echo1d.kernels.records import LANES, Block, ShellForm
+from echo1d.kernels.runtime import calls, memory
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.walls import dense
 
@@ -74,10 +75,10 @@ class Form:
         job.t, job.u, job.weights, job.panel = self._t.record(rooms[0]), self._u.record(rooms[1]), *rooms[2:]
         job.tableau.wants_solutions = wants_mix
         out = np.empty((len(k), size - eliminated * (not wants_mix), size - eliminated), complex)
-        job.n, job.loop, job.media, job.out = dense.addresses(self._n, self._loop, medium.of_shells, out)
+        job.n, job.loop, job.media, job.out = memory.addresses(self._n, self._loop, medium.of_shells, out)
         if outer is not None:
-            job.outer = dense.address(outer := np.ascontiguousarray(outer))
-        dense.run("shell.cross", Block(count=len(k), xi=medium.xi, k=dense.address(k)), job)
+            job.outer = memory.address(outer := np.ascontiguousarray(outer))
+        calls.run("shell.cross", Block(count=len(k), xi=medium.xi, k=memory.address(k)), job)
         return out
 
     def _solve_e_z(self, stiffness: RealArray, mass: RealArray, faces: int, most: float) -> None:
@@ -101,7 +102,7 @@ class Form:
         bordered[: len(loads) - 1, inner:] += loads[1:]
         static, theta, f = condensed(bordered, root, inner)
         self._loop = even[:: self.count].copy()
-        self._n = dense.with_zeros(-static, dense.padded(size) + 1, dense.padded(size))
+        self._n = memory.with_zeros(-static, memory.padded(size) + 1, memory.padded(size))
         self._u = Sum(theta, f, most)
 
 

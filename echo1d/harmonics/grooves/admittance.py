@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from echo1d.kernels.records import Block, Roots
+from echo1d.kernels.runtime import calls, memory
 from echo1d.materials.response import permeability, permittivity
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.chamber import Wall
-from echo1d.walls import dense
 from echo1d.walls.bessels import bessels
 
 _TINY = 1e-60  # stands for a rate of exactly zero
@@ -81,10 +81,10 @@ def groove_waves(
 
 def root_and_tanh(square: ComplexArray, depth: float) -> tuple[ComplexArray, ComplexArray]:
     """The `root`, and the tanh of that times the `depth`. The kernel is ten times as quick as NumPy."""
-    rows = np.empty((3, dense.padded(square.size)), complex)
+    rows = np.empty((3, memory.padded(square.size)), complex)
     rows[0, : square.size].reshape(square.shape)[:], rows[0, square.size :] = square, 1
-    squares, *out = dense.addresses(*rows)
-    dense.run("grooves.roots", Block(rows.shape[1], k=squares), Roots(depth, _TINY, *out))
+    squares, *out = memory.addresses(*rows)
+    calls.run("grooves.roots", Block(rows.shape[1], k=squares), Roots(depth, _TINY, *out))
     roots, tangents = rows[1:, : square.size].reshape(2, *square.shape)
     return roots, tangents
 

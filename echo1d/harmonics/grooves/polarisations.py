@@ -10,8 +10,8 @@ import numpy as np
 from echo1d.harmonics.grooves.admittance import Admittance
 from echo1d.harmonics.grooves.opening import Lattice, Opening, error_weights
 from echo1d.kernels.records import LANES, OPENING_ROWS, WATCHED, Block, Openings
+from echo1d.kernels.runtime import calls, memory
 from echo1d.model.arrays import ComplexArray
-from echo1d.walls import dense
 
 _ROUNDING = 1e-15
 
@@ -78,7 +78,7 @@ def _solved(
     lanes, each_k = 2 * LANES, k[lattice.edges[:-1]]
     rooms = 2 * len(table) * sites + lanes, 2 * waves * lanes, (size + 1) * (size + 2) * lanes, size * lanes
     sizes = points * families, stride, size, sites, waves, *opening.odd_waves
-    job = Openings(*sizes, *dense.addresses(*arrays), *dense.rooms(*rooms))
-    dense.run("grooves.solve", Block(count, wants_determinant=determinant, k=dense.address(each_k)), job)
+    job = Openings(*sizes, *memory.addresses(*arrays), *memory.rooms(*rooms))
+    calls.run("grooves.solve", Block(count, wants_determinant=determinant, k=memory.address(each_k)), job)
     found = results[..., :-LANES].reshape(2, OPENING_ROWS, points, families)
     return found[:, :3].swapaxes(0, 1), found[:, 3:-WATCHED], found[:, -WATCHED:]

@@ -18,6 +18,7 @@ from echo1d.harmonics.grooves.resolution import Grooves
 from echo1d.harmonics.grooves.response import Answer, WallResponse
 from echo1d.harmonics.solutions import PlanarField, RoundField
 from echo1d.harmonics.solver import Solver
+from echo1d.kernels.runtime import calls
 from echo1d.kernels.runtime.workers import Workers
 from echo1d.materials.response import permeability, permittivity
 from echo1d.model.arrays import ComplexArray
@@ -136,9 +137,9 @@ class GroovedSolver(Solver):
     def response(self, order: int | None) -> WallResponse:
         """Of order m in a round pipe, or with None of all planar harmonics."""
         if order not in self._responses:
-            dense.load(self._workers.monitor)
+            calls.load(self._workers.monitor, dense.KERNELS)
             if order is None:
-                dense.load(self._workers.monitor, ("grooves.solve", "grooves.roots"))
+                calls.load(self._workers.monitor, ("grooves.solve", "grooves.roots"))
             around = self._around if order is None else surroundings.Pipe(self._face, order)
             q = 4 / self._clearance if order is None else order / self._face
             # A search asks for the 1e-10 that a mesh can give. Grooves then aim at 1e-6.
