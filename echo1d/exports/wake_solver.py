@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from echo1d.impedance import Impedance
+from echo1d.kernels.runtime.blas import one_blas_thread
 from echo1d.kernels.runtime.workers import Workers
 from echo1d.model.arrays import RealArray
 from echo1d.model.beam import Bunch
@@ -12,7 +13,7 @@ from echo1d.model.deck import Deck
 from echo1d.model.monitor import Monitor
 from echo1d.wakes.columns import Columns, term_columns
 from echo1d.wakes.potential import farthest_distance
-from echo1d.wakes.terms import Wakes, functions, potentials, with_one_blas_thread
+from echo1d.wakes.terms import Wakes, functions, potentials
 from echo1d.wakes.transform.ray import Survey, survey
 
 
@@ -30,7 +31,7 @@ class WakeSolver:
     def _columns(self) -> Columns:
         return term_columns(Impedance(self._deck.chamber, self._deck.beam, self._deck.solver, self._workers))
 
-    @with_one_blas_thread
+    @one_blas_thread()
     def __call__(self, s: RealArray, bunch: Bunch | None = None) -> Wakes:
         """The potentials of `bunch` at `s`, or else the wake functions, with the value from behind at 0."""
         s = np.asarray(s, dtype=float)

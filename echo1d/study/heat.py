@@ -13,13 +13,13 @@ from echo1d.fields.heat.leaving import leaving_loss
 from echo1d.fields.heat.resistance import Resistances
 from echo1d.fields.heat.weights import BunchWeights, FillWeights
 from echo1d.impedance import Impedance
+from echo1d.kernels.runtime.blas import one_blas_thread
 from echo1d.model.arrays import RealArray
 from echo1d.model.beam import Bunch
 from echo1d.model.constants import C
 from echo1d.model.deck import Deck
 from echo1d.model.result import Dataset, Figure, Findings
 from echo1d.study.wake import bunch_figures
-from echo1d.wakes.terms import with_one_blas_thread
 
 _LAYERS = "heat/layer"
 _CARRIED = "heat_in_lossless_modes"
@@ -27,7 +27,7 @@ _MUCH = 0.1  # of the loss: modes that take more than this out of the chamber dr
 _ROUGH_DENSITY = 0.02  # of its peak: a larger error of the density along the wall draws a warning
 
 
-@with_one_blas_thread
+@one_blas_thread()
 def resistance_findings(impedance: Impedance, k: RealArray) -> Findings:
     """The layers' resistances on the impedance's grid."""
     resistances = Resistances(impedance.section)
@@ -43,7 +43,7 @@ def resistance_findings(impedance: Impedance, k: RealArray) -> Findings:
     return Findings(datasets, {"heat_resistance_error": Figure(float(error.max()))})
 
 
-@with_one_blas_thread
+@one_blas_thread()
 def absorbed_findings(deck: Deck, impedance: Impedance) -> Findings:
     """What the layers absorb of the deck's bunch. It is empty if none of them takes power."""
     assert deck.beam.bunch
@@ -51,7 +51,7 @@ def absorbed_findings(deck: Deck, impedance: Impedance) -> Findings:
     return Findings.joined(_of_beam(deck, deck.beam.bunch, resistances) if resistances.takes_power else ())
 
 
-@with_one_blas_thread
+@one_blas_thread()
 def heat_findings(deck: Deck, impedance: Impedance, heat: Findings, wake: Findings) -> Findings:
     """Complete what was found of the `heat`. The `wake` gives a loss factor to check it against."""
     of_wake = {name: figure.value for name, figure in wake.summary.items()}

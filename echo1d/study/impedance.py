@@ -8,6 +8,7 @@ import numpy as np
 from echo1d.cross_sections.base import CrossSection
 from echo1d.cross_sections.modal import Modal
 from echo1d.impedance import Impedance, Spectrum
+from echo1d.kernels.runtime.blas import one_blas_thread
 from echo1d.model.arrays import RealArray
 from echo1d.model.constants import C
 from echo1d.model.deck import Deck
@@ -18,6 +19,7 @@ from echo1d.study.missing_harmonics import missing_harmonics
 _COARSE = 1e-2  # the error past which a fixed mesh, which does not aim at the tolerance, draws a warning
 
 
+@one_blas_thread()
 def impedance_findings(deck: Deck, impedance: Impedance) -> tuple[Findings, tuple[LayerWork, ...]]:
     k, frequency = _grid(deck, impedance)
     section, modes = impedance.section, impedance.modes_for(k)

@@ -15,10 +15,10 @@ from echo1d.fields.maps.faces import with_faces
 from echo1d.fields.maps.peaks import layer_peaks
 from echo1d.fields.maps.spectrum import spectrum_maps
 from echo1d.fields.maps.whole import COMPONENTS, Mapping, WholeField
+from echo1d.kernels.runtime.blas import one_blas_thread
 from echo1d.model.constants import Z0, C
 from echo1d.model.deck import Deck, MapRequest
 from echo1d.model.result import Dataset, Figure, Findings
-from echo1d.wakes.terms import with_one_blas_thread
 
 _KINDS = {"spectrum": ("frequency", "Hz", "A"), "bunch": ("s", "m", "C")}  # the axis, its unit, the source's
 
@@ -42,7 +42,7 @@ class MapJob:
             self.regions = self.bunch.field.regions
 
 
-@with_one_blas_thread
+@one_blas_thread()
 def map_findings(deck: Deck, section: CrossSection) -> Findings:
     """Everything under fields/."""
     assert deck.fields is not None

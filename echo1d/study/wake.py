@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from echo1d.impedance import Impedance
+from echo1d.kernels.runtime.blas import one_blas_thread
 from echo1d.model.arrays import RealArray
 from echo1d.model.beam import Bunch, Polyline, Train
 from echo1d.model.deck import Deck
@@ -17,7 +18,7 @@ from echo1d.wakes.columns import Columns, wake_units
 from echo1d.wakes.figures import quoted_figures
 from echo1d.wakes.modes import mode_potentials
 from echo1d.wakes.potential import farthest_distance, wake_potential
-from echo1d.wakes.terms import Wakes, functions, potentials, surveyed, with_one_blas_thread
+from echo1d.wakes.terms import Wakes, functions, potentials, surveyed
 from echo1d.wakes.transform.ray import Survey
 from echo1d.wakes.transform.stages import Wake
 from echo1d.wakes.warnings import accuracy_warnings, validity_warnings
@@ -26,7 +27,7 @@ _AXIS = "wake/s"
 _MOST_ROWS = 4_000
 
 
-@with_one_blas_thread
+@one_blas_thread()
 def wake_findings(deck: Deck, impedance: Impedance, monitor: Monitor) -> Findings:
     """Everything under wake/, for a deck that asks for it."""
     bunch, warnings = _workable(deck.beam.bunch)
@@ -57,7 +58,7 @@ def wake_findings(deck: Deck, impedance: Impedance, monitor: Monitor) -> Finding
     )
 
 
-@with_one_blas_thread
+@one_blas_thread()
 def bunch_figures(deck: Deck, impedance: Impedance, peaks: bool = True) -> Findings:
     """The summary's figures of the deck's bunch, with `wake_error`, and without any dataset.
 

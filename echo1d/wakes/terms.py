@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from echo1d.impedance import Impedance
+from echo1d.kernels.runtime.blas import one_blas_thread
 from echo1d.kernels.runtime.workers import Workers
 from echo1d.model.arrays import RealArray
 from echo1d.model.beam import Bunch
@@ -33,10 +33,6 @@ class Wakes:
     warnings: tuple[str, ...]
 
 
-# The products of matrices are small: more threads only spin, and slow the solver's and other runs' work.
-with_one_blas_thread = threadpool_limits.wrap(limits=1, user_api="blas")
-
-
 def surveyed(
     impedance: Impedance, s: RealArray, bunch: Bunch | None, top: float | None = None
 ) -> tuple[Columns, Survey]:
@@ -47,7 +43,7 @@ def surveyed(
     return columns, survey(columns.integrand, farthest, top)
 
 
-@with_one_blas_thread
+@one_blas_thread()
 def compute_wakes(
     deck: Deck, s: RealArray, bunch: Bunch | None = None, monitor: Monitor | None = None
 ) -> Wakes:

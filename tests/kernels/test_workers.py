@@ -4,8 +4,10 @@ import sys
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from echo1d.impedance import Impedance
+from echo1d.kernels.runtime.blas import one_blas_thread
 from echo1d.kernels.runtime.workers import Workers
 from tests.chambers import PITZ, SAPPHIRE, deck_of, pipe, plates, rectangle
 
@@ -55,3 +57,17 @@ def test_work_may_share_out_further_work():
     workers = Workers(2)
     sums = workers.map(lambda count: sum(workers.map(abs, range(count))), range(20))
     assert sums == [count * (count - 1) // 2 for count in range(20)]
+
+
+def test_nested_limits_on_blas_give_its_threads_back():
+    def threads():
+        return [each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"]
+
+    @one_blas_thread()
+    def work(depth):
+        return work(depth - 1) if depth else min(threads(), default=1)
+
+    with threadpool_limits(2, "blas"):
+        before = threads()
+        assert work(2) == 1
+        assert threads() == before

@@ -1,6 +1,8 @@
 import numpy as np
+import pytest
 
-from echo1d.wakes.transform.integrand import Samples
+from echo1d.wakes.transform.integrand import RAY, Integrand, Samples
+from echo1d.wakes.transform.ray import survey
 from echo1d.wakes.transform.smooth_table import SmoothTable
 
 # Points all over the sector between the ray and the real axis.
@@ -37,3 +39,20 @@ def test_a_weak_narrow_resonance_is_not_smoothed_away():
     values, _, calls = tabulated(ringing)
     assert np.abs(values / ringing(Q) - 1).max() < 1e-6
     assert calls < 1000
+
+
+@pytest.mark.parametrize(("noise", "most"), [(1e-5, 10), (1e-13, 50)])
+def test_a_survey_gives_costly_points_of_its_ray_only_within_their_noise(noise, most):
+    def ringing(q):
+        return skin_effect(q) + 1 / (q - 3.3 - 1e-9j)
+
+    def evaluate(q):
+        calls.append(len(q))
+        return Samples(ringing(q)[:, None], noise * np.abs(ringing(q))[:, None])
+
+    calls, size = [], np.geomspace(0.1, 30, 50)
+    ray = survey(Integrand(evaluate, (False,), 1.0, cells=lambda q: 1e3), top=1e3).times(lambda q: 1 / q)
+    calls.clear()
+    expected = ringing(size * RAY) / (size * RAY)
+    assert np.abs(ray.between(size)[:, 0] / expected - 1).max() < noise
+    assert sum(calls) <= most

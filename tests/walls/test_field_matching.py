@@ -95,3 +95,12 @@ def test_a_vacuum_first_layer_only_moves_the_wall():
     k = np.geomspace(1, 1e6, 13)  # the field falls by exp(−120) across the vacuum at the last
     lined = impedance_of(pipe(0.25e-3), [{"thickness": 0.2e-3}, PITZ], 2)(k, (0, 3))
     assert distance(lined.modes["z"], impedance_of(pipe(0.45e-3), [PITZ], 2)(k, (0, 3)).modes["z"]) < 1e-12
+
+
+@pytest.mark.parametrize("layers", [FILM_AND_GAP, [PITZ, COPPER], [{"thickness": 4e-3, **UNIAXIAL}]])
+@pytest.mark.parametrize("turn", [1, np.exp(-0.5j)])
+def test_order_one_is_the_same_alone_and_after_order_zero(layers, turn):
+    """Eight neighbouring k share their way through the kernels, so the grid is close."""
+    impedance, k = impedance_of(pipe(5e-3), layers, 300), np.geomspace(1e-3, 1e6, 400) * turn
+    alone, after = (impedance(k, modes, ()).modes["z"][-1] for modes in [(1,), (0, 1)])
+    assert alone.tobytes() == after.tobytes()

@@ -8,7 +8,6 @@ from math import inf
 
 import numpy as np
 from numpy.typing import NDArray
-from threadpoolctl import ThreadpoolController
 
 from echo1d.cross_sections.base import NO_MODE, Cells, CrossSection, Modes, Terms
 from echo1d.cross_sections.inside.base import Absorber, FieldMap
@@ -22,6 +21,7 @@ from echo1d.cross_sections.outline.smooth import solve_smoothly
 from echo1d.cross_sections.outline.terms import Derivatives
 from echo1d.cross_sections.round import Round
 from echo1d.cross_sections.spectrum import Spectrum
+from echo1d.kernels.runtime.blas import one_blas_thread
 from echo1d.model.arrays import ComplexArray, RealArray
 from echo1d.model.beam import Point
 from echo1d.model.chamber import Chamber, Oval
@@ -34,11 +34,6 @@ _CLOSE = 0.06  # the beam's distance from the wall over the outline's reach
 _MAIN_TERMS = ("longitudinal", "dipolar_y")
 _FEW = 3  # A wall counts as lined, or as ringing, only if more of the foresight's frequencies say so.
 _GRID_RADIANS = 20.0  # across the layers, by the plan, which rounds them up
-
-
-@cache
-def _blas() -> ThreadpoolController:
-    return ThreadpoolController().select(user_api="blas")
 
 
 class Outline(CrossSection):
@@ -64,7 +59,7 @@ class Outline(CrossSection):
         values, error = np.empty((len(k), *derivatives.shape), complex), np.empty(len(k))
         solutions = []
         for aim, places in grouped(self._aims(k)):
-            with _blas().limit(limits=1):  # The matrices are small, and echo1d's own threads share them.
+            with one_blas_thread():
                 solutions.append(solution := solve_smoothly(derivatives, k[places] * problem.unit, aim))
             values[places], error[places] = solution.values, solution.error
         spectrum = Spectrum(derivatives.in_si(k, values), error)

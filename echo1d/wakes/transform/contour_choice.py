@@ -123,7 +123,8 @@ class _Choice:
         if contour.top == top and (calmer := self._lines.shallower(contour, self._scatter(contour))):
             contour = self._line(calmer, top)
         if contour.top < top and contour.line and self._is_calm_above(contour.top):
-            contour = replace(contour, unresolved=self.demand.allowed)
+            below = np.maximum(contour.unresolved - self._ringing_beyond(contour.top), 0)
+            contour = replace(contour, unresolved=below + self.demand.allowed)
         return self._checked(contour, shallow)
 
     def _is_calm_above(self, top: float) -> bool:

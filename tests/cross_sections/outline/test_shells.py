@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import echo1d
+from echo1d.cross_sections.outline.shell_cuts import Cut, shell_cuts
 from echo1d.impedance import Impedance
 from echo1d.model.beam import Gaussian
 from echo1d.study.grids.frequencies import default_wavenumbers
@@ -114,3 +115,10 @@ def test_foils_in_vacuum_have_a_dipolar_impedance_at_the_speed_of_light():
     layers = [{"thickness": 1e-3, "conductivity": {"n": 0, "t": 1e6, "z": 1e6}}]
     own, expected = (impedance_of(shape, layers)([2, 42]).terms for shape in (ellipse(), pipe(RADIUS)))
     np.testing.assert_allclose(own["dipolar_y"], expected["dipolar_y"], rtol=1e-2)
+
+
+def test_an_opaque_layer_that_must_be_crossed_takes_a_few_growing_shells():
+    """A map asks for the whole of each layer that has points behind it. This one is 500 skin depths thick."""
+    cut = Cut(*shell_cuts(np.array([[5000 + 5000j]]), 0.1, np.array([inf]))[:, 0])
+    assert len(list(cut.extents(0.0, 1.0, 1e-6))) <= 4
+    assert 20 / 5000 <= cut.end < 0.1
