@@ -79,9 +79,8 @@ class Response:
     @property
     def is_vacuum(self) -> bool:
         """A relaxation time or frequency means nothing without something to relax."""
-        if (
-            self.eps != 1 or self.conductivity != 0 or self.resistivity != inf
-        ):  # This settles most materials at once.
+        # This test settles most materials without a copy.
+        if self.eps != 1 or self.conductivity != 0 or self.resistivity != inf:
             return False
         return replace(self, relaxation_time=0.0, mu_relaxation_frequency=inf) == Response()
 

@@ -18,8 +18,7 @@ def to_series(nodes: int) -> NDArray[Any]:
 
 def node_shares(x: NDArray[Any], nodes: int) -> NDArray[Any]:
     """The share [x, node] of each node's value in the value at x."""
-    if (
-        np.isrealobj(x) and x.size < _FEW and np.abs(x).max(initial=0) <= 1
-    ):  # This spares a loop over the degrees.
+    # For a few real points, the cosine spares a loop over the degrees.
+    if np.isrealobj(x) and x.size < _FEW and np.abs(x).max(initial=0) <= 1:
         return np.cos(np.multiply.outer(np.arccos(x), np.arange(nodes))) @ to_series(nodes)
     return chebyshev.chebvander(x, nodes - 1) @ to_series(nodes)

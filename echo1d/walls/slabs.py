@@ -30,7 +30,7 @@ def slabs_of(material: Material, inner: float, thickness: float) -> list[Slab]:
     }
     samplers = {axis: Sampler(partial(surface_part, axis)) for axis in material.axes if axis.is_sampled}
     slabs: list[Slab] = []
-    for start, stop in pairwise(material.knots if kind["is_graded"] else (0.0, 1.0)):
+    for start, stop in pairwise(material.knots):
         cuts = _cuts(material, start, stop) if kind["is_graded"] else [0.0, 1.0]
         for begin, end in pairwise(cuts):
             width = (end - begin) * (stop - start) * thickness

@@ -63,13 +63,14 @@ class Medium:
         return a, b
 
     @cached_property
-    def _head_on(self) -> tuple[Symmetric, Symmetric]:
+    def head_on(self) -> tuple[Symmetric, Symmetric]:
+        """The `coefficients` at q = 0."""
         return self.coefficients(np.zeros((1, 1)))
 
     @cached_property
     def rates(self) -> ComplexArray:
         """The rates Γ of the waves with e_z and with h_z at q = 0, as [wave, slab, k]."""
-        a, b = self._head_on
+        a, b = self.head_on
         return root(np.array([a[0] * b[0], a[2] * b[2]])[:, :, 0])
 
     def bending(self, thickness: np.ndarray) -> ComplexArray:
@@ -78,7 +79,7 @@ class Medium:
         To first order it takes this times curvature·e from h on the outer face, and adds it on the inner one.
         It is B·d²·(x·coth x − 1)/2x², with x = Γd.
         """
-        _, b = self._head_on
+        _, b = self.head_on
         x = self.rates * thickness[:, None]
         is_thin = np.abs(x) < 1e-2
         wide = np.where(is_thin, 1, x)
@@ -88,7 +89,7 @@ class Medium:
     @cached_property
     def face_bending(self) -> ComplexArray:
         """The same for an opaque slab whose g is that of its inner face: −B/2Γ²."""
-        _, b = self._head_on
+        _, b = self.head_on
         return (np.array([b[0], b[2]])[:, :, 0] / (-2 * self.rates**2)).swapaxes(0, 1)
 
     def on_conductor(self, q: np.ndarray, thickness: np.ndarray) -> Symmetric:

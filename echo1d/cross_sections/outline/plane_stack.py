@@ -34,7 +34,10 @@ class Stretch(NamedTuple):
     start: float  # the depth from the wall's face
     thickness: float
     fractions: tuple[float, float]  # of the layer, at both ends
-    is_graded: bool
+
+    @property
+    def is_graded(self) -> bool:
+        return self.material.is_graded
 
 
 def stretches_of(wall: Wall, unit: float) -> list[Stretch]:
@@ -45,9 +48,7 @@ def stretches_of(wall: Wall, unit: float) -> list[Stretch]:
             knots = material.knots
             cuts = sorted({*knots[:: 1 + len(knots) // _MOST_KNOTS], *_GRADING, 1.0})
         for inner, outer in pairwise(cuts):
-            found.append(
-                Stretch(index, material, depth, thickness * (outer - inner), (inner, outer), len(cuts) > 2)
-            )
+            found.append(Stretch(index, material, depth, thickness * (outer - inner), (inner, outer)))
             depth += found[-1].thickness
     return found
 
@@ -133,7 +134,7 @@ def _solve(
         owners += [index] * count
     eps, mu = (np.concatenate([getattr(one, name) for one in media], axis=1) for name in ("eps", "mu"))
     medium, d = Medium(eps, mu, k, xi), np.array(widths)[:, None]
-    series, shunt = (np.array([m[0], m[2]])[:, :, 0] for m in medium.coefficients(np.zeros((1, 1))))
+    series, shunt = (np.array([m[0], m[2]])[:, :, 0] for m in medium.head_on)
     rates = medium.rates
     half, whole = slab_functions(rates, np.where(d == inf, 1e3 * rates.conj() / np.abs(rates) ** 2, d))
     e, h = _faces(-series * half, -shunt * whole)
@@ -184,7 +185,7 @@ def _solve(
     standing = (size(a) ** 2 + (size(big_h) * np.abs(series[0] / rates[0])) ** 2) / np.abs(mu[0] * y)
     short = np.where(np.abs(rates).min(axis=0) > 4 * q, _SHORT * spread * standing, _FIRST_ORDER * first)
     starts = np.flatnonzero(np.diff(owners, prepend=-1))
-    is_graded = np.array([stretches[owner].material.is_graded for owner in owners])[:, None]
+    is_graded = np.array([stretches[owner].is_graded for owner in owners])[:, None]
     flux = np.array([(a * big_h.conj()).imag, (big_e * b.conj()).imag])
     flux[0, 0] = y.conj().imag
     return Surface(

@@ -80,7 +80,7 @@ def groove_waves(
 
 
 def root_and_tanh(square: ComplexArray, depth: float) -> tuple[ComplexArray, ComplexArray]:
-    """The `root`, and the tanh of that times the `depth`. The kernel is ten times as quick as NumPy."""
+    """The `root`, and the tanh of that times the `depth`."""
     rows = np.empty((3, memory.padded(square.size)), complex)
     rows[0, : square.size].reshape(square.shape)[:], rows[0, square.size :] = square, 1
     squares, *out = memory.addresses(*rows)

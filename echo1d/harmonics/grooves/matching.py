@@ -97,7 +97,7 @@ def _match_block(
     if denominators is not None:
         logs += (denominators[..., : ends[0]] * ~lattice.is_beam[lattice.owner, None]).sum(axis=2)
     if ruler.around.keeps_polarisations and ruler.walls[0].is_empty:
-        z, neglected, log_matrix = solve_apart(openings[0], lattice, admittances[0], k, q, determinant)
+        z, neglected, log_matrix = solve_apart(openings[0], admittances[0], k, q, determinant)
         return Relation(z, neglected, logs + log_matrix)
 
     size = openings[0].size

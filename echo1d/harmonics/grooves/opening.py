@@ -67,7 +67,7 @@ class Opening:
         k: ComplexArray,
         q: ComplexArray,
     ) -> None:
-        self.wall, self._lattice, self._q = wall, lattice, q[:, None, None]
+        self.wall, self.lattice, self._q = wall, lattice, q[:, None, None]
         self.electric, self.magnetic = wall.families(resolution)
         self._has_e_t, degree, h = ruler.around.order != 0, self.electric.degree, wall.half_width
         self.size = 1 + degree * (1 + self._has_e_t)
@@ -82,7 +82,7 @@ class Opening:
 
     def beam_wave(self) -> ComplexArray:
         """(e_z, i·e_t) that each function has in the synchronous wave, as [point, function, port]."""
-        kz, owner = self._lattice.kz, self._lattice.owner
+        kz, owner = self.lattice.kz, self.lattice.owner
         at_beam = {f: f.on_lattice(kz * self.wall.half_width, np.zeros(1))[:, 0] for f in self.transforms}
         potentials = {f: (values[:, 1:] / kz[:, None])[owner] for f, values in at_beam.items()}
         wave = np.zeros((len(owner), self.size, 2), complex)
@@ -102,11 +102,11 @@ class Opening:
         `far`.
         """
         weights, inverse_xi = self.own_weights(near, far, groove)
-        self._fill(matrix, self, Admittance(*weights), inverse_xi[self._lattice.owner, None], self._own_sum)
+        self._fill(matrix, self, Admittance(*weights), inverse_xi[self.lattice.owner, None], self._own_sum)
 
     def own_weights(self, *parts: Sequence[ComplexArray]) -> tuple[list[ComplexArray], ComplexArray]:
         """For some parts of `fill_own`'s admittances each wave's weights, and its 1/ξ as [k, wave]."""
-        (near, far, groove), lattice, h = parts, self._lattice, self.wall.half_width
+        (near, far, groove), lattice, h = parts, self.lattice, self.wall.half_width
         xi = lattice.wavenumbers
         share = (self._window(xi * h) * ~lattice.is_beam / self.wall.period)[lattice.owner, None]
         angle = (lattice.offsets * self.wall.period)[lattice.owner, None, None]
@@ -127,12 +127,12 @@ class Opening:
     @property
     def odd_waves(self) -> tuple[int, int]:
         """Where among all waves those begin and end that join functions of unlike parity."""
-        first = len(self._lattice.sites) + 2 * len(self.far) * self._window.overlaps
+        first = len(self.lattice.sites) + 2 * len(self.far) * self._window.overlaps
         return first, first + len(self.far) * self._window.overlaps
 
     def fill_across(self, matrix: ComplexArray, other: "Opening", near: Admittance) -> None:
         """Fill the block that joins this wall to the `other`. Only long waves cross the gap."""
-        lattice = self._lattice
+        lattice = self.lattice
         share = (~lattice.is_beam / self.wall.period)[lattice.owner, None]
 
         def summation(weights: ComplexArray, left: Family, rows: slice, right: Family) -> ComplexArray:
@@ -178,13 +178,13 @@ class Opening:
             return self._symmetric_sum(weights, left)[..., rows, :]
         with _lock_of(self._nodes, self._window):
             table = far_sums.weights(left, right, self._nodes, self._window, self._e_folds)[:, rows]
-        sites = len(self._lattice.sites)
+        sites = len(self.lattice.sites)
         total = self._lattice_sum(weights[..., :sites], left, rows, self.transforms[right])
         total += combination(weights[..., sites:].reshape(-1, len(table)), table).reshape(total.shape)
         return total
 
     def _is_shared(self, weights: ComplexArray) -> bool:
-        return bool(weights.shape[0] * weights.shape[1] >= _SHARED * len(self._lattice.kz))
+        return bool(weights.shape[0] * weights.shape[1] >= _SHARED * len(self.lattice.kz))
 
     def _symmetric_sum(self, weights: ComplexArray, family: Family) -> ComplexArray:
         """Over all waves, for a family with itself."""
@@ -192,7 +192,7 @@ class Opening:
         total = np.empty((*weights.shape[:2], len(upper.rows) + LANES), complex)
         total[..., -LANES:] = 0
         sites, weights = transforms.shape[1], weights.reshape(-1, weights.shape[2])
-        flat, edges = total.reshape(len(weights), -1), total.shape[1] * self._lattice.edges
+        flat, edges = total.reshape(len(weights), -1), total.shape[1] * self.lattice.edges
         for each, own in zip(transforms.mT.copy(), map(slice, edges[:-1], edges[1:]), strict=True):
             np.matmul(
                 weights[own, :sites], (each[upper.rows] * each[upper.columns]).T, out=flat[own, :-LANES]
@@ -205,11 +205,11 @@ class Opening:
     def _lattice_sum(
         self, weights: ComplexArray, left: Family, rows: slice, second: ComplexArray
     ) -> ComplexArray:
-        first, owner = self.transforms[left][..., rows], self._lattice.owner
+        first, owner = self.transforms[left][..., rows], self.lattice.owner
         if not self._is_shared(weights):
             return (first.swapaxes(1, 2)[owner, None] * weights[:, :, None]) @ second[owner, None]
         total = np.empty((*weights.shape[:2], first.shape[2], second.shape[2]), complex)
-        for i, (start, stop) in enumerate(pairwise(self._lattice.edges)):
+        for i, (start, stop) in enumerate(pairwise(self.lattice.edges)):
             products = (first[i, :, :, None] * second[i, :, None, :]).reshape(first.shape[1], -1)
             into = total[start:stop].reshape(-1, products.shape[1])
             np.matmul(weights[start:stop].reshape(len(into), -1), products, out=into)

@@ -8,7 +8,7 @@ span the same space as those of opening.py, and give the same result from two ma
 import numpy as np
 
 from echo1d.harmonics.grooves.admittance import Admittance
-from echo1d.harmonics.grooves.opening import Lattice, Opening, error_weights
+from echo1d.harmonics.grooves.opening import Opening, error_weights
 from echo1d.kernels.records import LANES, OPENING_ROWS, WATCHED, Block, Openings
 from echo1d.kernels.runtime import calls, memory
 from echo1d.model.arrays import ComplexArray
@@ -17,20 +17,15 @@ _ROUNDING = 1e-15
 
 
 def solve_apart(
-    opening: Opening,
-    lattice: Lattice,
-    admittances: tuple[Admittance, ...],
-    k: ComplexArray,
-    q: ComplexArray,
-    determinant: bool,
+    opening: Opening, admittances: tuple[Admittance, ...], k: ComplexArray, q: ComplexArray, determinant: bool
 ) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
     """The parts of a `Relation`. The `admittances` are those that `Opening.fill_own` takes.
 
     The synchronous wave drives both polarisations by U at its own ξ, times (1, 0) and (a, 1/ξ) at the ports.
     """
-    apart, period = (q * q - k * k)[:, None], opening.wall.period
+    apart, period, lattice = (q * q - k * k)[:, None], opening.wall.period, opening.lattice
     (reactions, logs, growth), (one, other), (alpha, beta) = _solved(
-        opening, lattice, admittances, k, apart, determinant
+        opening, admittances, k, apart, determinant
     )
     q, a, rest = q[:, None], q[:, None] / apart, -(k * k)[:, None] / apart  # rest = 1 − q·a
     over_xi = 1 / lattice.kz[lattice.owner, None]
@@ -53,7 +48,6 @@ def solve_apart(
 
 def _solved(
     opening: Opening,
-    lattice: Lattice,
     admittances: tuple[Admittance, ...],
     k: ComplexArray,
     apart: ComplexArray,
@@ -61,7 +55,7 @@ def _solved(
 ) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
     """The `OPENING_ROWS` in three groups, over [point, family]. The first has the polarisation second."""
     (curls,), inverse_xi = opening.own_weights(*([each.curl] for each in admittances))
-    (points, families, waves), basis = curls.shape, opening.electric
+    (points, families, waves), basis, lattice = curls.shape, opening.electric, opening.lattice
     transforms, table = opening.transforms[basis], opening.lower_triangles()
     (count, sites, size), stride = transforms.shape, points * families + LANES
     results = np.empty((2, OPENING_ROWS, stride), complex)

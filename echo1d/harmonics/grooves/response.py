@@ -158,7 +158,7 @@ def _product(left: np.ndarray, right: np.ndarray) -> ComplexArray:
     """`left @ right`, which is slow on a large stack of matrices with two columns."""
     if left.shape[-1] > 2:
         return np.asarray(left @ right)
-    return np.asarray(left[..., :1] * right[..., :1, :] + left[..., 1:] * right[..., 1:, :])
+    return matrices.mul(right.T, left.T).T
 
 
 def _inverse(systems: ComplexArray) -> np.ndarray:
